@@ -1,0 +1,1 @@
+export { DirectoryCatalog, type DirectoryReport } from './catalogs/directory-catalog.ts';
