@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { accepted, boundNames, mustRefuse } from './fixtures/reference-model.ts';
-import * as library from './index.ts';
+import { Container, contract, many, one, optional, part, some } from './index.ts';
 
-const { Container, contract, many, part } = library;
 const SEED = 20261218;
 const IDS = ['a', 'b', 'c', 'd', 'e', 'f'];
 
@@ -37,7 +36,7 @@ function realise(specs) {
     specs.map((spec) => {
       const [imports, properties] = [{}, {}];
       spec.imports.forEach(({ id, count, how, recomposable }, n) => {
-        let request = library[count](contract(id));
+        let request = { one, optional, many, some }[count](contract(id));
         if (how === 'lazy') request = request.lazy();
         (how === 'property' ? properties : imports)[n] = recomposable ? request.recomposable() : request;
       });
@@ -51,7 +50,7 @@ function realise(specs) {
       return [spec, spec.exports.reduce((each, id) => each.exports(contract(id)), base)];
     }),
   );
-  return { instances, partsOf: (some) => some.map((spec) => parts.get(spec)) };
+  return { instances, partsOf: (chosen) => chosen.map((spec) => parts.get(spec)) };
 }
 
 function held(instance, n) {

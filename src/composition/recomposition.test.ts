@@ -197,7 +197,7 @@ test('a rejected part takes those that require it along, and comes back when the
   const report = container.describe();
   expect(JSON.parse(JSON.stringify(report))).toEqual(report);
   expect(report.parts.map(({ name, rejection }) => [name, rejection])).toEqual(
-    [...'abcd'].map((name) => [name, null]),
+    ['a', 'b', 'c', 'd'].map((name) => [name, null]),
   );
 });
 

@@ -41,12 +41,12 @@ export class AggregateCatalog implements Catalog {
 
   #replace(members: readonly Catalog[]): void {
     const before = this.#members;
-    const use = (list: readonly Catalog[]) => {
+    const adopt = (list: readonly Catalog[]) => {
       this.#members = list;
       this.#follow();
     };
-    use(members);
-    this.#feed.publish(() => use(before));
+    adopt(members);
+    this.#feed.publish(() => adopt(before));
   }
 
   /** Members are watched only while this catalog is, so that they do not keep it alive. */

@@ -1,0 +1,93 @@
+// Builds dist/. Name some of `node`, `plugins`, `types` and `web` to build only those.
+import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { BUILD_STAMP, ensureInstalled, fail, ROOT, run, sourceDigest, tool } from './project.mjs';
+
+ensureInstalled();
+const { build } = await import('esbuild');
+
+/** @type {import('esbuild').BuildOptions} */
+const forNode = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  logLevel: 'warning',
+};
+const MJS = { '.js': '.mjs' };
+
+/** @type {Record<string, () => unknown>} */
+const STEPS = {
+  node: () =>
+    Promise.all([
+      // The daemon is a chunk of its own, so that the other commands do not load it.
+      build({
+        ...forNode,
+        entryPoints: ['src/cli/main.ts'],
+        outdir: 'dist/cli',
+        packages: 'external',
+        splitting: true,
+      }),
+      // A confined plugin process cannot read node_modules, so the runtime and the plugins carry all they use.
+      build({ ...forNode, entryPoints: ['src/runtime/main.ts'], outdir: 'dist/runtime', outExtension: MJS }),
+      build({
+        ...forNode,
+        entryPoints: ['src/runtime/panel-bridge.ts'],
+        outdir: 'dist/runtime',
+        platform: 'browser',
+        format: 'iife',
+        target: 'es2022',
+        minify: true,
+      }),
+      build({
+        ...forNode,
+        entryPoints: {
+          sdk: 'src/sdk/index.ts',
+          composition: 'src/composition/index.ts',
+          'composition-node': 'src/composition/node.ts',
+        },
+        outdir: 'dist/lib',
+        splitting: true,
+      }),
+    ]),
+
+  plugins: () =>
+    Promise.all(
+      readdirSync(join(ROOT, 'src/plugins'))
+        .filter((name) => existsSync(join(ROOT, 'src/plugins', name, 'plugin.json')))
+        .map(async (name) => {
+          const [from, to] = [join(ROOT, 'src/plugins', name), join(ROOT, 'dist/plugins', name)];
+          // For the CommonJS packages among a plugin's dependencies.
+          const banner = {
+            js: "import { createRequire as wdcRequire } from 'node:module'; const require = wdcRequire(import.meta.url);",
+          };
+          await build({
+            ...forNode,
+            entryPoints: [join(from, 'index.ts')],
+            outdir: to,
+            outExtension: MJS,
+            banner,
+          });
+          for (const asset of ['plugin.json', 'panel']) {
+            if (existsSync(join(from, asset)))
+              cpSync(join(from, asset), join(to, asset), { recursive: true });
+          }
+        }),
+    ),
+
+  types: () => run(tool('tsc'), ['-p', 'tsconfig.lib.json']),
+
+  web: () => run(tool('vite'), ['build', '--logLevel', 'warn'], { NODE_ENV: 'production' }),
+};
+
+const named = process.argv.slice(2);
+const digest = sourceDigest();
+if (named.length === 0) rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+for (const name of named.length > 0 ? named : Object.keys(STEPS)) {
+  await (
+    STEPS[name] ?? fail(`There is no build step "${name}". There are: ${Object.keys(STEPS).join(', ')}.`)
+  )();
+}
+if (named.length === 0) writeFileSync(BUILD_STAMP, digest);
+else rmSync(BUILD_STAMP, { force: true });

@@ -1,0 +1,30 @@
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+/** The outside programs that tests use, and the Debian package of each. @type {Record<string, string>} */
+export const PACKAGES = {
+  'redis-server': 'redis-server',
+  promtool: 'prometheus',
+  lsof: 'lsof',
+  ps: 'procps',
+};
+
+const BROWSERS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+/** @param {string} name */
+export function findProgram(name) {
+  const folders = [...(process.env['PATH'] ?? '').split(delimiter), '/usr/sbin'];
+  return folders
+    .map((folder) => join(folder, name))
+    .find((path) => {
+      try {
+        accessSync(path, constants.X_OK);
+        return true;
+      } catch {
+        return false;
+      }
+    });
+}
+
+/** The browser that WDC_CHROMIUM names, or else the first on the PATH. */
+export const findChromium = () => process.env['WDC_CHROMIUM'] || BROWSERS.map(findProgram).find(Boolean);

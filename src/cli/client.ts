@@ -1,0 +1,68 @@
+import { request, type IncomingMessage } from 'node:http';
+import { text } from 'node:stream/consumers';
+import type { ApiErrorBody } from '../protocol/errors.ts';
+import { homeFolder, readAddress, type DaemonAddress } from '../protocol/home.ts';
+import { codeOf, messageOf } from '../protocol/message-of.ts';
+import { CommandError, EXIT } from './exit.ts';
+
+function notRunning(): CommandError {
+  return new CommandError(
+    `WebDev Console is not running (home ${homeFolder()}). Start it with \`wdc start\`.`,
+    EXIT.notRunning,
+  );
+}
+
+export const isNotRunning = (error: unknown): boolean =>
+  error instanceof CommandError && error.exitCode === EXIT.notRunning;
+
+export function daemonAddress(): DaemonAddress {
+  const address = readAddress(homeFolder());
+  if (!address) throw notRunning();
+  return address;
+}
+
+function parseError(body: string): ApiErrorBody | undefined {
+  try {
+    const parsed = JSON.parse(body) as Partial<ApiErrorBody>;
+    return typeof parsed.message === 'string' ? (parsed as ApiErrorBody) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Uses node:http, since loading `fetch` would double the time that a command takes. */
+export async function open(method: string, path: string): Promise<IncomingMessage> {
+  const { port, token } = daemonAddress();
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    const options = {
+      host: '127.0.0.1',
+      port,
+      method,
+      path,
+      agent: false,
+      headers: { authorization: `Bearer ${token}` },
+    };
+    request(options, resolve).once('error', reject).end();
+  }).catch((error: unknown) => {
+    throw codeOf(error) === 'ECONNREFUSED'
+      ? notRunning()
+      : new CommandError(`The daemon did not answer: ${messageOf(error)}.`);
+  });
+  if ((response.statusCode ?? 500) < 300) return response;
+
+  const error = parseError(await text(response));
+  // The port file is a killed daemon's, and something else has its port now.
+  if (!error || error.error === 'unauthorized') throw notRunning();
+  throw new CommandError(
+    error.plugins ? error.message.replace(/with cascade\.$/, 'with --cascade.') : error.message,
+  );
+}
+
+export async function call<T>(method: string, path: string): Promise<T> {
+  const body = await text(await open(method, path));
+  try {
+    return JSON.parse(body) as T;
+  } catch {
+    throw notRunning();
+  }
+}

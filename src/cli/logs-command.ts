@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import type { Command } from 'commander';
+import { createParser } from 'eventsource-parser';
+import type { EventData } from '../protocol/events.ts';
+import { logRoute, pluginLogId } from '../protocol/log-ids.ts';
+import type { LogLine } from '../protocol/logs.ts';
+import type { ServiceInfo } from '../protocol/services.ts';
+import { call, open } from './client.ts';
+import { wholeNumber } from './daemon-commands.ts';
+import { CommandError, EXIT } from './exit.ts';
+
+const PAGE_LINES = 10_000;
+
+interface LogsOptions {
+  follow?: boolean;
+  lines: number;
+  plugin?: boolean;
+  timestamps?: boolean;
+  json?: boolean;
+}
+
+export function addLogsCommand(program: Command): void {
+  program
+    .command('logs [ids...]')
+    .description('print the logs of some services, or of all')
+    .option('-f, --follow', 'keep printing new lines')
+    .option('-n, --lines <count>', 'how many stored lines of each', wholeNumber(1, PAGE_LINES), 50)
+    .option('-t, --timestamps', 'print the time of each line')
+    .option('--plugin', "the ids are plugins: print those plugins' own logs")
+    .option('--json', 'print one JSON object a line')
+    .action(logs);
+}
+
+async function logs(given: string[], options: LogsOptions): Promise<void> {
+  if (options.plugin && given.length === 0)
+    throw new CommandError('--plugin needs the id of a plugin.', EXIT.usage);
+  const named = options.plugin ? given.map(pluginLogId) : given;
+  const ids =
+    named.length > 0 ? named : (await call<ServiceInfo[]>('GET', '/api/services')).map(({ id }) => id);
+  const width = Math.max(...ids.map((id) => id.length));
+  const printed = new Map<string, number>();
+
+  const print = async (entries: (LogLine & { serviceId: string })[]) => {
+    const text = entries.flatMap((entry) => {
+      if (entry.seq <= (printed.get(entry.serviceId) ?? 0)) return [];
+      printed.set(entry.serviceId, entry.seq);
+      if (options.json) return `${JSON.stringify(entry)}\n`;
+      const prefix =
+        (options.timestamps ? `${entry.timestamp} ` : '') +
+        (ids.length > 1 ? `${entry.serviceId.padEnd(width)} | ` : '');
+      return `${prefix}${process.stdout.isTTY && entry.ansi ? `${entry.ansi}\u001B[0m` : entry.message}\n`;
+    });
+    if (!process.stdout.write(text.join(''))) await once(process.stdout, 'drain');
+  };
+  const fetchLines = async (serviceId: string, query: string) =>
+    (await call<LogLine[]>('GET', `${logRoute(serviceId)}?${query}`)).map((line) => ({ serviceId, ...line }));
+  /** Prints from disk what lies between the last printed line and `seq`, so that following loses nothing. */
+  const catchUp = async (serviceId: string, seq: number) => {
+    while ((printed.get(serviceId) ?? 0) + 1 < seq) {
+      const page = await fetchLines(
+        serviceId,
+        `after=${printed.get(serviceId) ?? 0}&before=${seq}&lines=${PAGE_LINES}`,
+      );
+      if (page.length === 0) return;
+      await print(page);
+    }
+  };
+
+  const stored = await Promise.all(ids.map((id) => fetchLines(id, `lines=${options.lines}`)));
+  await print(stored.flat().toSorted((a, b) => a.timestamp.localeCompare(b.timestamp)));
+  if (!options.follow) return;
+
+  const stream = await open('GET', `/api/events?logs=${ids.map(encodeURIComponent).join(',')}`);
+  const batches: EventData<'log'>[] = [];
+  const parser = createParser({
+    onEvent: ({ event, data }) => event === 'log' && batches.push(JSON.parse(data) as EventData<'log'>),
+  });
+  try {
+    // For what was printed between reading the stored lines and opening the stream.
+    for (const id of ids)
+      await print(await fetchLines(id, `after=${printed.get(id) ?? 0}&lines=${PAGE_LINES}`));
+    for await (const piece of stream.setEncoding('utf8')) {
+      parser.feed(piece as string);
+      for (const { serviceId, lines } of batches.splice(0)) {
+        await catchUp(serviceId, lines[0]?.seq ?? 0);
+        await print(lines.map((line) => ({ serviceId, ...line })));
+      }
+    }
+  } catch (error) {
+    if (error instanceof CommandError) throw error;
+  }
+  throw new CommandError('The daemon has closed the stream.', EXIT.notRunning);
+}

@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { codeOf, messageOf } from '../protocol/message-of.ts';
+import { addDaemonCommands } from './daemon-commands.ts';
+import { CommandError, EXIT } from './exit.ts';
+import { addLogsCommand } from './logs-command.ts';
+import { printable } from './output.ts';
+import { version } from './package-info.ts';
+import { addPluginCommands } from './plugin-commands.ts';
+import { addServiceCommands } from './service-commands.ts';
+
+const program = new Command('wdc')
+  .description('WebDev Console: run your local web stack from one dashboard.')
+  .version(version)
+  .addHelpText(
+    'after',
+    '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 the daemon is not running.\nWDC_HOME names the home folder (default ~/.wdc).',
+  )
+  .showHelpAfterError('Add --help for usage.')
+  .exitOverride();
+
+addDaemonCommands(program);
+addPluginCommands(program);
+addServiceCommands(program);
+addLogsCommand(program);
+
+// A reader that has had enough, such as `head`, is no failure.
+process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : EXIT.failed));
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
+    return;
+  }
+  console.error(printable(messageOf(error)));
+  process.exitCode = error instanceof CommandError ? error.exitCode : EXIT.failed;
+});

@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { contract, part } from '../../composition/index.ts';
+import { activitySchema } from '../../protocol/activity.ts';
+import { logQuerySchema } from '../../protocol/logs.ts';
+import { Events } from '../events/index.ts';
+import { routesPart } from '../http/app.ts';
+import { Logs } from '../logs/index.ts';
+import { ActivityLog } from './activity-log.ts';
+
+export const Activities = contract<ActivityLog>('daemon.activity');
+
+const schema = {
+  summary: 'Starts, stops, crashes and changes, oldest first',
+  querystring: logQuerySchema
+    .pick({ lines: true, before: true })
+    .extend({ serviceId: z.string().optional() }),
+  response: { 200: z.array(activitySchema) },
+};
+
+export const parts = [
+  part('ActivityLog', {
+    imports: { logs: Logs, hub: Events },
+    create: ({ logs, hub }) => new ActivityLog(logs.get('daemon:activity'), hub),
+  }).exports(Activities),
+  routesPart('ActivityRoutes', { activity: Activities }, (app, { activity }) => {
+    app.get('/api/activity', { schema }, (request) => activity.list(request.query));
+  }),
+];

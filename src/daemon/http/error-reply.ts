@@ -1,0 +1,40 @@
+import type { FastifyError, FastifyReply } from 'fastify';
+import { hasZodFastifySchemaValidationErrors } from 'fastify-type-provider-zod';
+import type { ApiErrorBody } from '../../protocol/errors.ts';
+import { codeOf, messageOf } from '../../protocol/message-of.ts';
+import { Failure, sentence } from '../failure.ts';
+
+const CODES: Record<number, string> = {
+  404: 'not-found',
+  413: 'too-large',
+  414: 'too-large',
+  415: 'unsupported-media-type',
+};
+
+function toFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  if (codeOf(error) === 'write-failed') return new Failure(507, 'write-failed', messageOf(error));
+  if (hasZodFastifySchemaValidationErrors(error)) {
+    const fields = error.validation.map(
+      ({ instancePath, message = 'is not valid' }) => [instancePath.slice(1) || 'body', message] as const,
+    );
+    const message = fields.map(([field, problem]) => `\`${field}\`: ${problem}.`).join(' ');
+    return new Failure(400, 'bad-request', message, { fields: Object.fromEntries(fields) });
+  }
+  const status = (error as Partial<FastifyError>).statusCode ?? 500;
+  if (status < 500) return new Failure(status, CODES[status] ?? 'bad-request', sentence(messageOf(error)));
+  console.error(error);
+  return new Failure(
+    500,
+    'internal',
+    `The daemon ran into a fault of its own: ${sentence(messageOf(error))} Please report it.`,
+  );
+}
+
+export function sendError(error: unknown, reply: FastifyReply): void {
+  if (reply.raw.destroyed) return;
+  const { status, code, message, details } = toFailure(error);
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  const body: ApiErrorBody = { error: code, message, ...details };
+  void reply.code(status).type('application/json; charset=utf-8').send(JSON.stringify(body));
+}

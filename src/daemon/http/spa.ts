@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import fastifyStatic from '@fastify/static';
+import { Failure } from '../failure.ts';
+import type { App } from './app.ts';
+
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self'",
+  "style-src 'self'",
+  "img-src 'self' data:",
+  "connect-src 'self'",
+  "frame-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+export const SECURITY_HEADERS = {
+  'content-security-policy': POLICY,
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  'cache-control': 'no-store',
+};
+
+/** Serves the built SPA. Every path that is not the API's or an asset's is a deep link into it. */
+export async function addSpaRoutes(app: App, packageRoot: string): Promise<void> {
+  const root = join(packageRoot, 'dist/web');
+  await app.register(fastifyStatic, { root, serve: false, cacheControl: false });
+  const open = { config: { access: 'public' }, schema: { hide: true } } as const;
+
+  // Their names change with their content.
+  app.get<{ Params: { file: string } }>('/assets/:file', open, (request, reply) =>
+    reply
+      .header('cache-control', 'max-age=31536000, immutable')
+      .sendFile(request.params.file, join(root, 'assets')),
+  );
+  app.get('/favicon.svg', open, (_, reply) => reply.sendFile('favicon.svg'));
+  app.get('/*', open, (_, reply) => reply.sendFile('index.html'));
+
+  for (const path of ['/api', '/api/*', '/openapi/*']) {
+    app.all(path, { schema: { hide: true } }, (request) => {
+      throw noSuchRoute(request.method, request.url);
+    });
+  }
+}
+
+export function noSuchRoute(method: string, url: string): Failure {
+  return new Failure(
+    404,
+    'not-found',
+    `There is no route ${method} ${url.split('?')[0]}. /openapi/v1.json lists them all.`,
+  );
+}

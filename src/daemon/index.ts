@@ -1,0 +1,59 @@
+// The composition root: the only place that knows every feature.
+import {
+  AggregateCatalog,
+  CompositionError,
+  Container,
+  ListCatalog,
+  ModuleCatalog,
+  valuePart,
+} from '../composition/index.ts';
+import type { DaemonAddress } from '../protocol/home.ts';
+import * as activity from './activity/index.ts';
+import * as events from './events/index.ts';
+import * as http from './http/index.ts';
+import * as logs from './logs/index.ts';
+import * as metrics from './metrics/index.ts';
+import { Options, type DaemonOptions } from './options.ts';
+import * as os from './os/index.ts';
+import * as plugins from './plugins/index.ts';
+import * as services from './services/index.ts';
+import * as store from './store/index.ts';
+
+const FEATURES = { activity, events, http, logs, metrics, os, plugins, services, store };
+
+export interface Daemon {
+  /** Resolves once the API is up, enabled plugins have been started, and the port file is written. */
+  readonly ready: Promise<DaemonAddress>;
+  /** Stops every service and plugin in dependency order. May be called before `ready`, and more than once. */
+  stop(): Promise<void>;
+}
+
+export function startDaemon(options: DaemonOptions): Daemon {
+  const given = [valuePart(Options, options), valuePart(plugins.DescribeDaemon, () => container.describe())];
+  const catalogs = Object.entries(FEATURES).map(
+    ([name, module]) => new ModuleCatalog(module, `daemon/${name}`),
+  );
+  const container: Container = new Container(
+    new AggregateCatalog([new ListCatalog(given, 'daemon'), ...catalogs]),
+  );
+
+  const created = container.getAsync(http.HttpServer);
+  const stop = async () => {
+    await created.catch(() => {});
+    await container.dispose();
+  };
+  const start = async () => {
+    const { port } = await created;
+    const credentials = container.get(store.Auth);
+    await container.get(plugins.Plugins).boot();
+    await credentials.announce(port);
+    return { port, token: credentials.token };
+  };
+
+  const ready = start().catch(async (error: unknown) => {
+    await stop();
+    // A part's own message is written for the user. Which part it came from is not their concern.
+    throw error instanceof CompositionError && error.cause ? error.cause : error;
+  });
+  return { ready, stop };
+}

@@ -1,0 +1,59 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../../protocol/message-of.ts';
+import { Failure } from '../failure.ts';
+import { withDeadline } from '../flow/deadline.ts';
+
+const BLOCK_TIMEOUT_MS = 2000;
+const MAX_AT_ONCE = 4;
+const PROGRAM = `
+  const { parentPort, workerData } = require('node:worker_threads');
+  const pattern = new RegExp(workerData, 'i');
+  parentPort.on('message', (lines) => parentPort.postMessage(lines.map((line) => pattern.test(line))));
+`;
+
+let running = 0;
+
+/** Runs a user's regular expression on a thread of its own, where a runaway one can be ended. */
+export class PatternMatcher implements AsyncDisposable {
+  readonly #worker: Worker;
+  readonly #online: Promise<unknown>;
+
+  constructor(pattern: string) {
+    try {
+      RegExp(pattern, 'i');
+    } catch (error) {
+      throw new Failure(400, 'bad-pattern', `${messageOf(error)}.`);
+    }
+    if (running >= MAX_AT_ONCE)
+      throw new Failure(429, 'busy', 'Too many pattern searches are running. Try again in a moment.');
+    this.#worker = new Worker(PROGRAM, { eval: true, workerData: pattern, execArgv: [] });
+    this.#online = once(this.#worker, 'online');
+    this.#online.catch(() => {});
+    running++;
+  }
+
+  async test(lines: string[], signal?: AbortSignal): Promise<boolean[]> {
+    await this.#online;
+    // oxlint-disable-next-line unicorn/require-post-message-target-origin -- a worker has no origin
+    this.#worker.postMessage(lines);
+    const tooSlow = () =>
+      new Failure(
+        422,
+        'slow-pattern',
+        'The pattern takes too long. Avoid repetition within repetition, such as (a+)+.',
+      );
+    const [verdicts]: unknown[] = await withDeadline(
+      BLOCK_TIMEOUT_MS,
+      tooSlow,
+      () => once(this.#worker, 'message'),
+      signal,
+    );
+    return verdicts as boolean[];
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    running--;
+    await this.#worker.terminate();
+  }
+}

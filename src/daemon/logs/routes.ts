@@ -1,0 +1,34 @@
+import { Readable } from 'node:stream';
+import { z } from 'zod';
+import { logLineSchema, logQuerySchema } from '../../protocol/logs.ts';
+import { whenClientLeaves, type App } from '../http/app.ts';
+import type { Log } from './log.ts';
+import { rawText, searchLog } from './search.ts';
+
+/** Serves a kind of log at `path`. `find` gets the path's `:id`, if it has one, and throws if there is no such log. */
+export function addLogRoutes(app: App, path: string, subject: string, find: (id: string) => Log): void {
+  const params = path.includes(':id') ? { params: z.object({ id: z.string() }) } : {};
+  const logOf = (request: { params: unknown }) => find((request.params as { id?: string }).id ?? '');
+
+  app.get(
+    path,
+    {
+      schema: {
+        summary: `Stored lines of ${subject}`,
+        ...params,
+        querystring: logQuerySchema,
+        response: { 200: z.array(logLineSchema) },
+      },
+    },
+    (request, reply) => searchLog(logOf(request), request.query, whenClientLeaves(reply)),
+  );
+
+  app.get(
+    `${path}/download`,
+    { schema: { summary: `All stored text of ${subject}`, ...params } },
+    (request, reply) =>
+      reply
+        .type('text/plain; charset=utf-8')
+        .send(Readable.from(rawText(logOf(request)), { objectMode: false })),
+  );
+}

@@ -1,0 +1,135 @@
+import { appendFile, mkdir, readdir, readFile, rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { z } from 'zod';
+import type { MetricValues } from '../../protocol/metrics.ts';
+import { SerialQueue } from '../flow/serial-queue.ts';
+
+const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+
+/** Finest first. A tier is kept a little longer than the range that it serves, in files of `fileMs` each. */
+const TIERS = [
+  { stepMs: 1000, keepMs: 70 * MINUTE, fileMs: 15 * MINUTE },
+  { stepMs: MINUTE, keepMs: 25 * HOUR, fileMs: 6 * HOUR },
+  { stepMs: 10 * MINUTE, keepMs: 7 * DAY + HOUR, fileMs: DAY },
+] as const;
+type Tier = (typeof TIERS)[number];
+
+/** The start of a step, and the highest values within it. One JSON line on disk. */
+export type Point = [time: number, values: MetricValues];
+const pointSchema = z.tuple([z.number(), z.record(z.string(), z.number())]);
+
+const floorTo = (time: number, step: number): number => Math.floor(time / step) * step;
+
+/** Merges points into steps, keeping each value's peak. Oldest first. */
+export function downsample(points: Iterable<Point>, stepMs: number): Point[] {
+  const steps = new Map<number, Map<string, number>>();
+  for (const [time, values] of points) {
+    const start = floorTo(time, stepMs);
+    const peaks = steps.get(start) ?? new Map<string, number>();
+    steps.set(start, peaks);
+    for (const [key, value] of Object.entries(values))
+      peaks.set(key, Math.max(value, peaks.get(key) ?? -Infinity));
+  }
+  return [...steps].toSorted(([a], [b]) => a - b).map(([time, peaks]) => [time, Object.fromEntries(peaks)]);
+}
+
+function parsePoints(text: string): Point[] {
+  return text.split('\n').flatMap((line) => {
+    try {
+      return line ? [pointSchema.parse(JSON.parse(line))] : [];
+    } catch {
+      // A line that a crash tore.
+      return [];
+    }
+  });
+}
+
+/** Samples on disk, as `<service>/<step>-<start>.jsonl`, in three resolutions. */
+export class MetricsHistory {
+  readonly #folder: string;
+  readonly #disk = new SerialQueue();
+  /** Per service and tier, the points that are not on disk yet. */
+  readonly #unwritten = new Map<string, Point[][]>();
+
+  constructor(folder: string) {
+    this.#folder = folder;
+  }
+
+  add(serviceId: string, point: Point): void {
+    const tiers = this.#unwritten.get(serviceId) ?? TIERS.map(() => []);
+    this.#unwritten.set(serviceId, tiers);
+    TIERS.forEach(({ stepMs }, n) => {
+      const points = tiers[n]!;
+      points.push(...downsample([...points.splice(-1), point], stepMs));
+    });
+  }
+
+  /** Writes the steps that have ended by `now`, which may be `Infinity`. */
+  flush(now: number): Promise<void> {
+    return this.#disk.run(async () => {
+      for (const [serviceId, tiers] of this.#unwritten) {
+        const files = new Map<string, string>();
+        TIERS.forEach((tier, n) => {
+          const complete = tiers[n]!.filter(([time]) => time + tier.stepMs <= now);
+          tiers[n] = tiers[n]!.filter((point) => !complete.includes(point));
+          for (const point of complete) {
+            const name = `${tier.stepMs}-${floorTo(point[0], tier.fileMs)}.jsonl`;
+            // The line end comes first, so that a torn line cannot swallow the next.
+            files.set(name, `${files.get(name) ?? ''}\n${JSON.stringify(point)}`);
+          }
+        });
+        if (tiers.every((points) => points.length === 0)) this.#unwritten.delete(serviceId);
+        if (files.size > 0) await mkdir(join(this.#folder, serviceId), { recursive: true });
+        for (const [name, text] of files) await appendFile(join(this.#folder, serviceId, name), text);
+      }
+    });
+  }
+
+  /** At most about `maxPoints`, from the finest tier that reaches back to `from`. */
+  read(
+    serviceId: string,
+    from: number,
+    to: number,
+    maxPoints: number,
+    now: number,
+  ): Promise<{ stepMs: number; points: Point[] }> {
+    const tier = TIERS.find(({ keepMs }) => from >= now - keepMs) ?? TIERS[2];
+    const span = Math.min(to, now) - Math.max(from, now - tier.keepMs);
+    const stepMs = tier.stepMs * Math.max(1, Math.ceil(span / tier.stepMs / maxPoints));
+    // The finer tiers fill in the latest steps, which a killed daemon may not have written.
+    const sources = TIERS.filter((each) => each.stepMs <= tier.stepMs);
+
+    return this.#disk.run(async () => {
+      const stored: Point[][] = [];
+      for (const { path, tier: of, start } of await this.#files(serviceId)) {
+        const wanted = of === tier || (sources.includes(of) && start + of.fileMs > now - 2 * tier.stepMs);
+        if (wanted && start <= to && start + of.fileMs > from)
+          stored.push(parsePoints(await readFile(path, 'utf8')));
+      }
+      const all = [...stored.flat(), ...(this.#unwritten.get(serviceId)?.[TIERS.indexOf(tier)] ?? [])];
+      const within = all.filter(([time]) => time >= floorTo(from, tier.stepMs) && time <= to);
+      return { stepMs, points: downsample(within, stepMs) };
+    });
+  }
+
+  /** Deletes the files that have passed their tier's age. */
+  prune(now: number): Promise<void> {
+    return this.#disk.run(async () => {
+      for (const serviceId of await readdir(this.#folder).catch(() => [])) {
+        const files = await this.#files(serviceId);
+        const expired = files.filter(({ tier, start }) => start + tier.fileMs < now - tier.keepMs);
+        for (const { path } of expired) await rm(path);
+        if (expired.length === files.length) await rmdir(join(this.#folder, serviceId)).catch(() => {});
+      }
+    });
+  }
+
+  async #files(serviceId: string): Promise<{ path: string; tier: Tier; start: number }[]> {
+    const folder = join(this.#folder, serviceId);
+    return (await readdir(folder).catch(() => [])).flatMap((name) => {
+      const [, step, start] = /^(\d+)-(\d+)\.jsonl$/.exec(name) ?? [];
+      const tier = TIERS.find(({ stepMs }) => stepMs === Number(step));
+      return tier ? [{ path: join(folder, name), tier, start: Number(start) }] : [];
+    });
+  }
+}

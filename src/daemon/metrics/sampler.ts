@@ -1,0 +1,123 @@
+import type { MetricsBatch } from '../../protocol/metrics.ts';
+import type { EventHub } from '../events/event-hub.ts';
+import type { ProcessTable, Snapshot } from '../os/process-table.ts';
+import type { ProcessTree } from '../os/process-tree.ts';
+import type { Supervisor } from '../services/supervisor.ts';
+import type { MetricsHistory } from './history.ts';
+import type { ReportedMetrics } from './reported-metrics.ts';
+
+const INTERVAL_MS = 1000;
+const RECENT_BATCHES = 60;
+const FLUSH_EVERY = 15;
+const PRUNE_EVERY = 600;
+
+/** A plugin's process, whose memory is sampled along with the services. */
+export interface SampledPlugin {
+  readonly pluginId: string;
+  readonly tree: ProcessTree;
+  sampled(memoryBytes: number): void;
+}
+
+interface Dependencies {
+  table: ProcessTable;
+  supervisor: Supervisor;
+  hub: EventHub;
+  history: MetricsHistory;
+  reported: ReportedMetrics;
+}
+
+/** Measures every service's process tree once a second. */
+export class Sampler {
+  readonly plugins = new Set<SampledPlugin>();
+  /** The last minute, oldest first. */
+  readonly recent: MetricsBatch[] = [];
+  readonly #dependencies: Dependencies;
+  readonly #lastCpu = new WeakMap<object, { seconds: number; at: number }>();
+  #timer: NodeJS.Timeout | undefined;
+  #ticks = 0;
+  #stopped = false;
+  #lastFailure = '';
+
+  constructor(dependencies: Dependencies) {
+    this.#dependencies = dependencies;
+    this.#schedule();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#stopped = true;
+    clearTimeout(this.#timer);
+    await this.#dependencies.history.flush(Infinity);
+  }
+
+  /** In the middle of each second, so that a timer's jitter never moves a sample into its neighbour's. */
+  #schedule(): void {
+    if (this.#stopped) return;
+    const delay = INTERVAL_MS * 1.5 - (Date.now() % INTERVAL_MS);
+    const tick = () =>
+      this.#sample()
+        .catch((error: unknown) => this.#complain(error))
+        .finally(() => this.#schedule());
+    this.#timer = setTimeout(() => void tick(), delay);
+  }
+
+  async #sample(): Promise<void> {
+    const { table, supervisor, hub, history, reported } = this.#dependencies;
+    const snapshot = await table.snapshot();
+    const now = Date.now();
+
+    const services = supervisor.list().map(async (service) => {
+      const { run } = service;
+      if (!run) return [];
+      const values = {
+        cpuPercent: this.#cpuOf(run, snapshot),
+        memoryBytes: await this.#memoryOf(run.tree, snapshot),
+        ...reported.current(run),
+      };
+      // A process that ended after the snapshot has no memory to measure.
+      if (service.run !== run || values.memoryBytes === 0) return [];
+      service.values = values;
+      history.add(service.spec.id, [now, values]);
+      return [{ serviceId: service.spec.id, values }];
+    });
+    const plugins = [...this.plugins].map(async (plugin) => {
+      const memoryBytes = await this.#memoryOf(plugin.tree, snapshot, plugin.tree.root.pid);
+      plugin.sampled(memoryBytes);
+      return { pluginId: plugin.pluginId, memoryBytes };
+    });
+
+    const timestamp = new Date(Math.floor(now / INTERVAL_MS) * INTERVAL_MS).toISOString();
+    const batch = {
+      timestamp,
+      services: (await Promise.all(services)).flat(),
+      plugins: await Promise.all(plugins),
+    };
+    if (this.recent.push(batch) > RECENT_BATCHES) this.recent.shift();
+    hub.publish('metrics', batch);
+
+    const complain = (error: unknown) => this.#complain(error);
+    if (this.#ticks++ % PRUNE_EVERY === 0) history.prune(now).catch(complain);
+    if (this.#ticks % FLUSH_EVERY === 0) history.flush(now).catch(complain);
+  }
+
+  /** The time of a child that has been waited for moves to its parent, so the tree's total keeps it. */
+  #cpuOf(run: { tree: ProcessTree }, snapshot: Snapshot): number {
+    const seconds = run.tree.membersIn(snapshot).reduce((sum, { cpuSeconds }) => sum + cpuSeconds, 0);
+    const at = performance.now();
+    const last = this.#lastCpu.get(run);
+    this.#lastCpu.set(run, { seconds, at });
+    return last ? Math.max(0, Math.round(((seconds - last.seconds) / (at - last.at)) * 1e6) / 10) : 0;
+  }
+
+  async #memoryOf(tree: ProcessTree, snapshot: Snapshot, onlyPid?: number): Promise<number> {
+    const members = tree.membersIn(snapshot).filter(({ pid }) => onlyPid === undefined || pid === onlyPid);
+    const sizes = await Promise.all(
+      members.map((member) => this.#dependencies.table.platform.memoryOf(member)),
+    );
+    return sizes.reduce((sum, size) => sum + size, 0);
+  }
+
+  #complain(error: unknown): void {
+    if (String(error) !== this.#lastFailure) console.error('Metrics could not be sampled or stored:', error);
+    this.#lastFailure = String(error);
+  }
+}

@@ -1,0 +1,125 @@
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { MARK_VARIABLE, type Listener, type Platform, type ProcessInfo } from './platform.ts';
+
+/** USER_HZ, which is 100 on every architecture that Node supports. */
+const TICKS_PER_SECOND = 100;
+const TCP_LISTEN = '0A';
+/** Any address, 127.0.0.1, ::1 and ::ffff:127.0.0.1, as /proc/net/tcp and tcp6 print them. */
+const REACHES_LOOPBACK = /^(0+|0100007F|0{24}01000000|0{16}FFFF00000100007F)$/;
+
+/** Processes end, and others' are unreadable, so any read below /proc may fail. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+const allPids = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
+
+/** Reads /proc. The reads are synchronous because they never touch a disk, and cost less than a thread hop. */
+export class LinuxPlatform implements Platform {
+  readonly #boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim()) ?? '';
+  readonly #buffer = Buffer.allocUnsafe(2048);
+  readonly #pageBytes = pageSize();
+  /** By `<pid> <identity>`, since an environment is read only once. */
+  #marks = new Map<string, string | undefined>();
+
+  async listProcesses(): Promise<ProcessInfo[]> {
+    const marks = new Map<string, string | undefined>();
+    const processes: ProcessInfo[] = [];
+    for (const pid of allPids()) {
+      const stat = this.#stat(pid);
+      if (!stat) continue;
+      const key = `${pid} ${stat.identity}`;
+      const mark = this.#marks.has(key) ? this.#marks.get(key) : markOf(pid);
+      marks.set(key, mark);
+      processes.push({ ...stat, mark });
+    }
+    this.#marks = marks;
+    return processes;
+  }
+
+  async identify(pid: number): Promise<string | undefined> {
+    return this.#stat(pid)?.identity;
+  }
+
+  async memoryOf({ pid, residentBytes }: ProcessInfo): Promise<number> {
+    const rollup = await readFile(`/proc/${pid}/smaps_rollup`, 'latin1').catch(() => '');
+    const kilobytes = /^Pss:\s+(\d+)/m.exec(rollup)?.[1];
+    return kilobytes ? Number(kilobytes) * 1024 : residentBytes;
+  }
+
+  async listenersOn(port: number, likely: readonly number[]): Promise<Listener[]> {
+    const tables = await Promise.all(
+      ['tcp', 'tcp6'].map((name) => readFile(`/proc/net/${name}`, 'latin1').catch(() => '')),
+    );
+    const unowned = new Map<string, number>();
+    for (const row of tables.join('').split('\n')) {
+      const [, local = '', , state, , , , uid, , inode] = row.trim().split(/\s+/);
+      const [address = '', hexPort = ''] = local.split(':');
+      const matches =
+        state === TCP_LISTEN && parseInt(hexPort, 16) === port && REACHES_LOOPBACK.test(address);
+      if (matches) unowned.set(`socket:[${inode}]`, Number(uid));
+    }
+
+    const listeners: Listener[] = [];
+    for (const pid of new Set([...likely, ...allPids()])) {
+      if (unowned.size === 0) break;
+      for (const descriptor of attempt(() => readdirSync(`/proc/${pid}/fd`)) ?? []) {
+        const socket = attempt(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`)) ?? '';
+        const uid = unowned.get(socket);
+        if (uid === undefined) continue;
+        unowned.delete(socket);
+        listeners.push({ uid, process: { pid, name: nameOf(pid) } });
+      }
+    }
+    return [...listeners, ...[...unowned.values()].map((uid) => ({ uid, process: undefined }))];
+  }
+
+  #stat(pid: number): Omit<ProcessInfo, 'mark'> | undefined {
+    const text = attempt(() => {
+      const descriptor = openSync(`/proc/${pid}/stat`, 'r');
+      try {
+        return this.#buffer.toString('latin1', 0, readSync(descriptor, this.#buffer));
+      } finally {
+        closeSync(descriptor);
+      }
+    });
+    if (!text) return undefined;
+    // The name may hold spaces and brackets. The fields after it start with number 3 of proc(5).
+    const fields = text.slice(text.lastIndexOf(')') + 2).split(' ', 22);
+    const field = (number: number) => Number(fields[number - 3]);
+    // A zombie with further threads is a process whose first thread has ended while the others run on.
+    if ((fields[0] === 'Z' || fields[0] === 'X') && field(20) <= 1) return undefined;
+    return {
+      pid,
+      parent: field(4),
+      group: field(5),
+      identity: `${this.#boot}/${field(22)}`,
+      cpuSeconds: (field(14) + field(15) + field(16) + field(17)) / TICKS_PER_SECOND,
+      residentBytes: field(24) * this.#pageBytes,
+    };
+  }
+}
+
+function markOf(pid: number): string | undefined {
+  const environment = attempt(() => readFileSync(`/proc/${pid}/environ`, 'latin1')) ?? '';
+  return environment
+    .split('\0')
+    .find((entry) => entry.startsWith(`${MARK_VARIABLE}=`))
+    ?.slice(MARK_VARIABLE.length + 1);
+}
+
+function nameOf(pid: number): string {
+  const name = attempt(() => readFileSync(`/proc/${pid}/comm`, 'utf8').trim()) ?? 'unknown';
+  // Newer versions of Node name their first thread, which hides the program's name.
+  return name.endsWith('MainThread') ? 'node' : name;
+}
+
+function pageSize(): number {
+  const pages = Number(readFileSync('/proc/self/statm', 'latin1').split(' ')[1]);
+  return 2 ** Math.round(Math.log2(process.memoryUsage.rss() / pages));
+}

@@ -1,0 +1,37 @@
+import { contract } from '../../composition/index.ts';
+
+/** The environment variable by which descendants that have left their process group are still recognised. */
+export const MARK_VARIABLE = 'WDC_PROCESS_MARK';
+
+export interface ProcessInfo {
+  readonly pid: number;
+  readonly parent: number;
+  readonly group: number;
+  /** Differs between two processes that had the same pid. */
+  readonly identity: string;
+  /** Its own CPU time, and that of the children it has waited for. */
+  readonly cpuSeconds: number;
+  readonly residentBytes: number;
+  readonly mark: string | undefined;
+}
+
+/** A socket that accepts connections to a loopback port. */
+export interface Listener {
+  /** Unknown if the system does not let this user see the process. */
+  readonly process: { readonly pid: number; readonly name: string } | undefined;
+  readonly uid: number;
+}
+
+/** All that the daemon asks of the operating system beyond Node's own API. */
+export interface Platform {
+  /** Every process that has not ended. */
+  listProcesses(): Promise<ProcessInfo[]>;
+  /** The `identity` of a process, or `undefined` if it has ended. */
+  identify(pid: number): Promise<string | undefined>;
+  /** A process's memory, with each shared page divided among its users where the system can tell. */
+  memoryOf(process: ProcessInfo): Promise<number>;
+  /** `likely` names the processes to look at first, and to prefer when several share a socket. */
+  listenersOn(port: number, likely: readonly number[]): Promise<Listener[]>;
+}
+
+export const Os = contract<Platform>('daemon.platform');

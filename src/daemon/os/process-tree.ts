@@ -1,0 +1,96 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import type { ProcessInfo } from './platform.ts';
+import type { ProcessTable, Snapshot } from './process-table.ts';
+
+/** How long killed processes get to disappear. One in uninterruptible sleep may never. */
+const KILL_WAIT_MS = 3000;
+
+export interface StopOptions {
+  signal: NodeJS.Signals;
+  target: 'tree' | 'leader';
+  timeoutMs: number;
+}
+
+export interface TreeRoot {
+  pid: number;
+  identity: string | undefined;
+  mark: string;
+}
+
+function send({ pid }: ProcessInfo, signal: NodeJS.Signals): void {
+  try {
+    process.kill(pid, signal);
+  } catch {
+    // It has ended since the snapshot, or belongs to another user.
+  }
+}
+
+/**
+ * A process that leads its own group, and all that came from it: its group, whatever carries its mark, and the
+ * descendants of those. A process that was once a member stays one.
+ */
+export class ProcessTree {
+  readonly root: TreeRoot;
+  readonly #table: ProcessTable;
+  #known = new Map<number, string | undefined>();
+  /** A group's id can be reused once the group is empty. */
+  #groupIsOurs: boolean;
+
+  /** `inherited` is for a tree that an earlier daemon left, whose group has gone unwatched. */
+  constructor(table: ProcessTable, root: TreeRoot, inherited = false) {
+    this.root = root;
+    this.#table = table;
+    this.#known.set(root.pid, root.identity);
+    this.#groupIsOurs = !inherited;
+  }
+
+  membersIn(snapshot: Snapshot): ProcessInfo[] {
+    const members = new Set(snapshot.byMark.get(this.root.mark));
+    for (const [pid, identity] of this.#known) {
+      const process = snapshot.byPid.get(pid);
+      if (process && process.identity === identity) members.add(process);
+    }
+    const group = snapshot.byGroup.get(this.root.pid) ?? [];
+    this.#groupIsOurs =
+      group.length > 0 && (this.#groupIsOurs || group.some((process) => members.has(process)));
+    if (this.#groupIsOurs) for (const process of group) members.add(process);
+    for (const { pid } of members) for (const child of snapshot.byParent.get(pid) ?? []) members.add(child);
+
+    this.#known = new Map([[this.root.pid, this.root.identity]]);
+    for (const { pid, identity } of members) this.#known.set(pid, identity);
+    return [...members];
+  }
+
+  async members(): Promise<ProcessInfo[]> {
+    return this.membersIn(await this.#table.snapshot());
+  }
+
+  /** Signals, waits, then kills. Resolves to whether killing was needed. */
+  async stop({ signal, target, timeoutMs }: StopOptions): Promise<boolean> {
+    const signalled = new Set<number>();
+    const ended = await this.#untilEmpty(timeoutMs, (members) => {
+      const leader = target === 'leader' && members.find(({ pid }) => pid === this.root.pid);
+      // Once the leader is gone, nothing else will tell the rest to end. Processes that appear during a graceful
+      // stop are its clean-up work, and are left to finish.
+      const first = signalled.size === 0 || (target === 'leader' && !leader);
+      for (const member of leader ? [leader] : members) {
+        if (first && !signalled.has(member.pid)) send(member, signal);
+        signalled.add(member.pid);
+      }
+    });
+    if (!ended)
+      await this.#untilEmpty(KILL_WAIT_MS, (members) => members.forEach((each) => send(each, 'SIGKILL')));
+    return !ended;
+  }
+
+  async #untilEmpty(timeoutMs: number, act: (members: ProcessInfo[]) => void): Promise<boolean> {
+    const deadline = performance.now() + timeoutMs;
+    for (let wait = 2; ; wait = Math.min(wait * 1.5, 50)) {
+      const members = await this.members();
+      if (members.length === 0) return true;
+      act(members);
+      if (performance.now() >= deadline) return false;
+      await pause(wait);
+    }
+  }
+}

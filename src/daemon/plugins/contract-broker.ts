@@ -1,0 +1,127 @@
+import {
+  PLUGIN_DIRECTORY,
+  SERVICE_DIRECTORY,
+  type PluginDirectory,
+  type ServiceDirectory,
+} from '../../protocol/host-contracts.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { ContractCall, RemoteExport } from '../../protocol/rpc.ts';
+import { Failure } from '../failure.ts';
+import { seconds, waitAtMost, withDeadline } from '../flow/deadline.ts';
+import type { Supervisor } from '../services/supervisor.ts';
+import { DAEMON, keyOf } from './plugin-graph.ts';
+import type { PluginList } from './plugin-list.ts';
+import type { PluginProcess } from './plugin-process.ts';
+import type { Plugin } from './plugin.ts';
+
+/** How long a switch waits for one importer to take the news. */
+const IMPORTER_WAIT_MS = 2000;
+
+/** Tells each plugin what its imports are bound to, and carries the calls between them. */
+export class ContractBroker {
+  readonly #list: PluginList;
+  readonly #hostExports: ReadonlyMap<string, object>;
+  /** What each process was last told, and its answer to that. */
+  readonly #told = new WeakMap<PluginProcess, { json: string; taken: Promise<void> }>();
+
+  constructor({ list, supervisor }: { list: PluginList; supervisor: Supervisor }) {
+    this.#list = list;
+    const services: ServiceDirectory = {
+      list: async () => supervisor.list().map((service) => service.info()),
+      get: async (id) =>
+        supervisor
+          .list()
+          .find(({ spec }) => spec.id === id)
+          ?.info(),
+    };
+    const plugins: PluginDirectory = { list: async () => list.infos() };
+    this.#hostExports = new Map<string, object>([
+      [SERVICE_DIRECTORY, services],
+      [PLUGIN_DIRECTORY, plugins],
+    ]);
+  }
+
+  /** The imports for a process that is starting. */
+  firstImportsOf(plugin: Plugin): RemoteExport[] {
+    const imports = this.#importsOf(plugin);
+    if (plugin.process)
+      this.#told.set(plugin.process, { json: JSON.stringify(imports), taken: Promise.resolve() });
+    return imports;
+  }
+
+  /** Recomposes every plugin whose imports have changed. One that cannot follow the change is restarted. */
+  async recompose(): Promise<void> {
+    const updates = this.#list.all.map((plugin) => {
+      const process = plugin.hookHost;
+      const told = process && this.#told.get(process);
+      // A plugin that is on its way out keeps its imports for its stop hook.
+      if (!process || !told || !this.#list.isEnabled(plugin)) return undefined;
+      const imports = this.#importsOf(plugin);
+      const json = JSON.stringify(imports);
+      if (json === told.json) return told.taken;
+      const taken = process.rpc.setImports(imports).catch((error: unknown) => {
+        if (process.alive) void plugin.restart(`its imports changed. ${messageOf(error)}`);
+      });
+      this.#told.set(process, { json, taken });
+      return taken;
+    });
+    await waitAtMost(IMPORTER_WAIT_MS, Promise.all(updates.filter((update) => update !== undefined)));
+  }
+
+  async invoke(caller: Plugin, call: ContractCall, cancel: AbortSignal): Promise<unknown> {
+    const { provider: providerId, key, method, args } = call;
+    const declared = caller.source.manifest.imports.find((entry) => keyOf(entry) === key);
+    if (!declared)
+      throw new Failure(
+        403,
+        'not-imported',
+        `${caller.id} does not import ${key}. List it under \`imports\` in plugin.json.`,
+      );
+    if (providerId === DAEMON) return this.#invokeHost(key, method, args);
+
+    const provider = this.#list.find(providerId);
+    const exported = provider?.source.manifest.exports.some((entry) => keyOf(entry) === key);
+    const process = exported && provider?.state === 'running' ? provider.hookHost : undefined;
+    if (!process) {
+      const state = provider?.state === 'running' ? 'not running' : (provider?.state ?? 'not installed');
+      throw new Failure(
+        503,
+        'plugin-unavailable',
+        `${key}.${method}() failed: its provider ${provider?.name ?? providerId} has gone (${state}).`,
+      );
+    }
+    const late = () =>
+      new Failure(
+        504,
+        'timeout',
+        `${key}.${method}() failed: ${providerId} did not answer within ${seconds(declared.timeoutMs)}.`,
+      );
+    return withDeadline(
+      declared.timeoutMs,
+      late,
+      (signal) => process.call((id) => process.rpc.invoke(id, call), signal),
+      cancel,
+    );
+  }
+
+  #invokeHost(key: string, method: string, args: unknown[]): unknown {
+    const target = this.#hostExports.get(key);
+    if (!target || !Object.hasOwn(target, method))
+      throw new Failure(404, 'not-found', `${key} from the daemon has no method "${method}".`);
+    return (Reflect.get(target, method) as (...values: unknown[]) => unknown)(...args);
+  }
+
+  /** A required provider stays bound through its restarts. Any other is there only while it runs. */
+  #importsOf({ id, source }: Plugin): RemoteExport[] {
+    const { graph } = this.#list.planner;
+    return source.manifest.imports.flatMap((entry) =>
+      graph.providersOf(id, keyOf(entry)).flatMap((provider) => {
+        const plugin = this.#list.find(provider);
+        if (plugin && plugin.state !== 'running' && entry.cardinality !== 'one') return [];
+        const metadata =
+          plugin?.source.manifest.exports.find((each) => keyOf(each) === keyOf(entry))?.metadata ?? {};
+        return { provider, contract: entry.contract, name: entry.name, metadata };
+      }),
+    );
+  }
+}

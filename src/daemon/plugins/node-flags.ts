@@ -1,0 +1,43 @@
+import { realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { ValidPlugin } from './discovery.ts';
+
+const supports = (flag: string): boolean => process.allowedNodeEnvironmentFlags.has(flag);
+
+/** A path as given and with its links resolved, since Node checks whichever the plugin uses. */
+function spellings(path: string): string[] {
+  const absolute = resolve(path.replace(/^~(?=\/|$)/, homedir));
+  try {
+    return [absolute, realpathSync(absolute)];
+  } catch {
+    // Node takes a path that does not exist yet for a file, so its contents are named as well.
+    return [absolute, join(absolute, '*')];
+  }
+}
+
+/** The flags that give a plugin's process its limits and, without the `process` permission, its confinement. */
+export function nodeFlags(
+  { folder, manifest }: ValidPlugin,
+  dataDir: string,
+  packageRoot: string,
+  heapMegabytes: number,
+): string[] {
+  // A small young generation saves about 3 MB in each plugin.
+  const flags = ['--max-semi-space-size=1', `--max-old-space-size=${heapMegabytes}`, '--enable-source-maps'];
+  if (manifest.permissions.process) return flags;
+
+  const writable = new Set([dataDir, ...manifest.permissions.filesystem].flatMap(spellings));
+  // The console's own runtime and SDK, the latter for a plugin whose node_modules links to this package.
+  const own = ['dist/runtime', 'dist/lib', 'package.json'].map((path) => join(packageRoot, path));
+  const readable = new Set([...[folder, ...own].flatMap(spellings), ...writable]);
+  return [
+    ...flags,
+    supports('--permission') ? '--permission' : '--experimental-permission',
+    '--disable-warning=ExperimentalWarning',
+    // The network permission is shown to the user and not enforced, also where Node could.
+    ...(supports('--allow-net') ? ['--allow-net'] : []),
+    ...[...readable].map((path) => `--allow-fs-read=${path}`),
+    ...[...writable].map((path) => `--allow-fs-write=${path}`),
+  ];
+}

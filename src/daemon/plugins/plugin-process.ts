@@ -1,0 +1,187 @@
+import { createBirpc, type BirpcReturn } from 'birpc';
+import {
+  RPC_OPTIONS,
+  type CallId,
+  type HookInput,
+  type HostRpc,
+  type PluginRpc,
+} from '../../protocol/rpc.ts';
+import type { ServiceHook } from '../../protocol/service-definition.ts';
+import { Failure } from '../failure.ts';
+import { seconds, untilAborted, waitAtMost } from '../flow/deadline.ts';
+import type { Log } from '../logs/log.ts';
+import type { ProcessTree } from '../os/process-tree.ts';
+import { describeExit, type Spawned, type Spawner } from '../os/spawner.ts';
+import type { HookHost } from '../services/service-owner.ts';
+import type { Limits } from '../store/limits.ts';
+
+const PINGS_BEFORE_KILL = 10;
+/** How long a process that was let go, and whatever it started, get to exit. */
+const EXIT_MS = 500;
+
+export interface ProcessOptions {
+  name: string;
+  args: string[];
+  cwd: string;
+  log: Log;
+  limits: Limits['plugins'];
+  spawner: Spawner;
+  /** What the plugin may ask of the daemon. */
+  host: (process: PluginProcess) => HostRpc;
+}
+
+/** A plugin's process and the channel to it. It is watched for hangs and for its use of memory. */
+export class PluginProcess implements HookHost {
+  readonly rpc: BirpcReturn<PluginRpc, HostRpc>;
+  /** Resolves, once all its processes are gone, to a phrase such as "it exited with code 1". */
+  readonly ended: Promise<string>;
+  memoryBytes: number | undefined;
+  readonly #options: ProcessOptions;
+  readonly #listeners = new Set<() => void>();
+  #spawned!: Spawned;
+  #resolveEnded!: (reason: string) => void;
+  #receive!: (message: unknown) => unknown;
+  #reason: string | undefined;
+  #outOfMemory = false;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #calls = 0;
+
+  private constructor(options: ProcessOptions) {
+    this.#options = options;
+    this.ended = new Promise((resolve) => (this.#resolveEnded = resolve));
+    this.rpc = createBirpc<PluginRpc, HostRpc>(options.host(this), {
+      ...RPC_OPTIONS,
+      post: (frame: object) => this.#spawned.child.send(frame, () => {}),
+      on: (receive) => void (this.#receive = receive),
+    });
+  }
+
+  static async spawn(options: ProcessOptions): Promise<PluginProcess> {
+    const plugin = new PluginProcess(options);
+    await plugin.#spawn();
+    return plugin;
+  }
+
+  get tree(): ProcessTree {
+    return this.#spawned.tree;
+  }
+
+  get alive(): boolean {
+    return !this.rpc.$closed;
+  }
+
+  onEnd(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return () => void this.#listeners.delete(listener);
+  }
+
+  newCallId(): CallId {
+    return ++this.#calls;
+  }
+
+  /** Makes a call that the plugin is told to abort, and that rejects at once, when `signal` aborts. */
+  async call<T>(invoke: (call: CallId) => Promise<T>, signal: AbortSignal): Promise<T> {
+    signal.throwIfAborted();
+    if (!this.alive) throw this.#gone();
+    const call = this.newCallId();
+    try {
+      return await untilAborted(invoke(call), signal);
+    } finally {
+      if (signal.aborted) this.abort(call);
+    }
+  }
+
+  abort(call: CallId): void {
+    this.rpc.abort.asEvent(call).catch(() => {});
+  }
+
+  runHook(serviceId: string, hook: ServiceHook, input: HookInput, signal: AbortSignal): Promise<unknown> {
+    return this.call((call) => this.rpc.runHook(call, serviceId, hook, input), signal);
+  }
+
+  sampled(memoryBytes: number): void {
+    const { memoryMegabytes } = this.#options.limits;
+    this.memoryBytes = memoryBytes;
+    if (memoryBytes > memoryMegabytes * 1024 * 1024)
+      this.kill(`it ran out of memory (the limit is ${memoryMegabytes} MB)`);
+  }
+
+  /** Fails its calls at once, and ends it without asking. */
+  kill(reason: string): void {
+    this.#close(reason);
+    this.#spawned.child.kill('SIGKILL');
+  }
+
+  /** Lets go of it, so that it exits once its output is written. */
+  async end(reason: string): Promise<void> {
+    this.#close(reason);
+    if (this.#spawned.child.connected) this.#spawned.child.disconnect();
+    await waitAtMost(EXIT_MS, this.#spawned.exited);
+    this.#spawned.child.kill('SIGKILL');
+    await this.ended;
+  }
+
+  async #spawn(): Promise<void> {
+    const { spawner, args, cwd, log, limits } = this.#options;
+    // NODE_OPTIONS is meant for the daemon, and could widen a plugin's permissions.
+    const { NODE_OPTIONS: _, ...env } = process.env;
+    this.#spawned = await spawner.spawn(
+      process.execPath,
+      args,
+      { cwd, env, stdio: ['ignore', 'pipe', 'pipe', 'ipc'], serialization: 'advanced' },
+      { signal: 'SIGTERM', target: 'tree', timeoutMs: EXIT_MS },
+      (child) => {
+        log.capture(child.stdout, 'stdout');
+        log.capture(child.stderr, 'stderr');
+        child.stderr?.on(
+          'data',
+          (piece: Buffer) => (this.#outOfMemory ||= piece.includes('heap out of memory')),
+        );
+        // A library may use process.send for messages of its own, which are not ours to fail on.
+        child.on('message', (message) => void Promise.resolve(this.#receive(message)).catch(() => {}));
+      },
+    );
+    this.#watchForHangs(limits.unresponsiveMs);
+
+    void this.#spawned.exited.then(async (exit) => {
+      await this.#spawned.stop().catch(console.error);
+      this.#close(
+        this.#outOfMemory
+          ? `it ran out of memory (its heap may hold ${limits.heapMegabytes} MB)`
+          : `it ${describeExit(exit)}`,
+      );
+      this.#resolveEnded(this.#reason!);
+    });
+  }
+
+  /** Counts missed pings and not elapsed time, so that a laptop's sleep or a busy daemon is not held against it. */
+  #watchForHangs(limitMs: number): void {
+    let missed = 0;
+    this.#heartbeat = setInterval(() => {
+      if (missed === 0)
+        this.rpc.ping().then(
+          () => (missed = 0),
+          () => {},
+        );
+      if (missed++ >= PINGS_BEFORE_KILL)
+        this.kill(`it did not respond for ${seconds(limitMs)}, as in an endless loop`);
+    }, limitMs / PINGS_BEFORE_KILL);
+  }
+
+  #close(reason: string): void {
+    if (this.#reason !== undefined) return;
+    this.#reason = reason;
+    clearInterval(this.#heartbeat);
+    this.rpc.$close(this.#gone());
+    for (const listener of this.#listeners) listener();
+  }
+
+  /** Why it is no longer alive. */
+  get reason(): string | undefined {
+    return this.#reason;
+  }
+
+  #gone(): Failure {
+    return new Failure(503, 'plugin-unavailable', `${this.#options.name} is not running: ${this.#reason}.`);
+  }
+}

@@ -1,0 +1,263 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { PluginState, Settings } from '../../protocol/plugins.ts';
+import type { CallId, HostRpc, RemoteExport } from '../../protocol/rpc.ts';
+import type { ServiceInfo } from '../../protocol/services.ts';
+import { Failure, sentence } from '../failure.ts';
+import { Backoff } from '../flow/backoff.ts';
+import { seconds, withDeadline } from '../flow/deadline.ts';
+import { SerialQueue } from '../flow/serial-queue.ts';
+import type { Log } from '../logs/log.ts';
+import type { Sampler } from '../metrics/sampler.ts';
+import type { Spawner } from '../os/spawner.ts';
+import type { ServiceOwner } from '../services/service-owner.ts';
+import type { Supervisor } from '../services/supervisor.ts';
+import type { Limits } from '../store/limits.ts';
+import type { ValidPlugin } from './discovery.ts';
+import { nodeFlags } from './node-flags.ts';
+import { PluginProcess } from './plugin-process.ts';
+
+type Status =
+  | { state: 'disabled' | 'starting' | 'stopping' }
+  | { state: 'running'; since: number }
+  /** `blocked`: it waits for something outside itself, and is started when that changes. */
+  | { state: 'failed'; error: string; blocked: boolean };
+
+export interface PluginEnvironment {
+  readonly home: string;
+  readonly packageRoot: string;
+  readonly limits: Limits;
+  readonly spawner: Spawner;
+  readonly supervisor: Supervisor;
+  readonly sampler: Sampler;
+  hostRpc(plugin: Plugin, process: PluginProcess): HostRpc;
+  /** Why the plugin cannot start now, if it cannot. */
+  obstacle(plugin: Plugin): string | undefined;
+  settingsOf(plugin: Plugin): Settings;
+  importsOf(plugin: Plugin): RemoteExport[];
+  changed(plugin: Plugin): void;
+}
+
+/** One plugin's life cycle. Its transitions run one at a time; a stop cuts a start short. */
+export class Plugin implements ServiceOwner {
+  readonly id: string;
+  readonly log: Log;
+  readonly dataDir: string;
+  /** Replaced only while the plugin has no process. */
+  source: ValidPlugin;
+  process: PluginProcess | undefined;
+  /** The services that the current process has defined. */
+  readonly defined = new Set<string>();
+  /** Resolves once the services that start with the plugin are ready or have failed. */
+  servicesSettled: Promise<void> = Promise.resolve();
+  startedInMs: number | undefined;
+  /** Set when the last start failed in a way that trying again cannot mend. */
+  refusal: Failure | undefined;
+  readonly #environment: PluginEnvironment;
+  readonly #queue = new SerialQueue();
+  readonly #backoff: Backoff;
+  #status: Status = { state: 'disabled' };
+  /** Aborted, and replaced, by each stop. */
+  #starts = new AbortController();
+
+  constructor(source: ValidPlugin, log: Log, environment: PluginEnvironment) {
+    this.id = source.manifest.id;
+    this.source = source;
+    this.log = log;
+    this.dataDir = join(environment.home, 'plugins', this.id);
+    this.#environment = environment;
+    this.#backoff = new Backoff(environment.limits.restarts);
+  }
+
+  get name(): string {
+    return this.source.manifest.name;
+  }
+
+  get state(): PluginState {
+    return this.#status.state;
+  }
+
+  get error(): string | undefined {
+    return this.#status.state === 'failed' ? this.#status.error : undefined;
+  }
+
+  get blocked(): boolean {
+    return this.#status.state === 'failed' && this.#status.blocked;
+  }
+
+  get retryAt(): Date | undefined {
+    return this.#backoff.retryAt;
+  }
+
+  get mayRunCommands(): boolean {
+    return this.source.manifest.permissions.process;
+  }
+
+  get hookHost(): PluginProcess | undefined {
+    return this.process?.alive ? this.process : undefined;
+  }
+
+  /** The process of a plugin that has finished starting. Throws a 503 otherwise. */
+  requireRunning(): PluginProcess {
+    if (this.state === 'running' && this.hookHost) return this.hookHost;
+    const why = this.error ?? `${this.name} is ${this.state === 'running' ? 'not running' : this.state}.`;
+    throw new Failure(503, 'plugin-unavailable', why);
+  }
+
+  serviceChanged(service: ServiceInfo): void {
+    this.hookHost?.rpc.serviceChanged.asEvent(service).catch(() => {});
+  }
+
+  /** Resolves once it is running or has failed. Never rejects. */
+  start(): Promise<void> {
+    const { signal } = this.#starts;
+    return this.#queue.run(() => {
+      if (this.state !== 'running') this.#backoff.reset();
+      return this.#start(signal);
+    });
+  }
+
+  /** Gives it a new process. Its commands carry on. */
+  restart(why: string): Promise<void> {
+    const { signal } = this.#starts;
+    return this.#queue.run(async () => {
+      if (signal.aborted || this.state === 'disabled') return;
+      this.log.write(`Restarting, since ${sentence(why)}`);
+      this.#backoff.reset();
+      await this.#shutDown(() => this.#environment.supervisor.suspend(this.id));
+      await this.#start(signal);
+    });
+  }
+
+  /** Stops its services, then the plugin. Never rejects. */
+  stop(): Promise<void> {
+    this.#starts.abort(new Error('it was disabled'));
+    this.#starts = new AbortController();
+    return this.#queue.run(async () => {
+      this.#backoff.reset();
+      if (this.state === 'disabled') return;
+      await this.#shutDown(() => this.#environment.supervisor.retire(this.id));
+      this.#set({ state: 'disabled' });
+    });
+  }
+
+  async #start(cancel: AbortSignal): Promise<void> {
+    if (cancel.aborted || this.state === 'running') return;
+    const { supervisor } = this.#environment;
+    this.#backoff.cancel();
+    this.refusal = undefined;
+    const obstacle = this.#environment.obstacle(this);
+    if (obstacle) {
+      if (obstacle !== this.error) this.#set({ state: 'failed', error: obstacle, blocked: true });
+      return;
+    }
+
+    const startedAt = performance.now();
+    this.#set({ state: 'starting' });
+    try {
+      const process = await this.#boot(cancel);
+      this.startedInMs = performance.now() - startedAt;
+      const since = Date.now();
+      this.log.write(`Started (pid ${process.tree.root.pid}).`);
+      this.servicesSettled = supervisor.activate(this.id, this.defined);
+      this.#set({ state: 'running', since });
+      void process.ended.then((reason) =>
+        this.#queue.run(
+          () =>
+            this.process === process &&
+            this.#fail(`${this.name} failed: ${sentence(reason)}`, Date.now() - since, cancel),
+        ),
+      );
+    } catch (error) {
+      const reason = this.process?.reason ?? messageOf(error);
+      await this.process?.end(reason);
+      if (cancel.aborted) this.process = undefined;
+      else this.#fail(`${this.name} could not start: ${sentence(reason)}`, 0, cancel);
+    }
+  }
+
+  async #boot(cancel: AbortSignal): Promise<PluginProcess> {
+    const environment = this.#environment;
+    const { home, packageRoot, limits, spawner, sampler } = environment;
+    const { name, log, dataDir, source } = this;
+    await mkdir(dataDir, { recursive: true });
+    this.defined.clear();
+
+    const args = [
+      ...nodeFlags(source, dataDir, packageRoot, limits.plugins.heapMegabytes),
+      join(packageRoot, 'dist/runtime/main.mjs'),
+      this.id,
+    ];
+    const host = (own: PluginProcess) => environment.hostRpc(this, own);
+    const process = await PluginProcess.spawn({
+      name,
+      args,
+      cwd: source.folder,
+      log,
+      limits: limits.plugins,
+      spawner,
+      host,
+    });
+    this.process = process;
+    const sampled = {
+      pluginId: this.id,
+      tree: process.tree,
+      sampled: (bytes: number) => process.sampled(bytes),
+    };
+    sampler.plugins.add(sampled);
+    void process.ended.then(() => sampler.plugins.delete(sampled));
+
+    const { manifest, entry } = source;
+    const boot = {
+      manifest,
+      entry,
+      dataDir,
+      binariesRoot: join(home, 'binaries'),
+      settings: environment.settingsOf(this),
+      imports: environment.importsOf(this),
+    };
+    await this.#hook(process, 'initialize', (call) => process.rpc.initialize(call, boot), cancel);
+    await this.#hook(process, 'start', (call) => process.rpc.start(call), cancel);
+    return process;
+  }
+
+  #hook(
+    process: PluginProcess,
+    hook: string,
+    invoke: (call: CallId) => Promise<void>,
+    cancel?: AbortSignal,
+  ): Promise<void> {
+    const { startTimeoutMs, stopTimeoutMs } = this.#environment.limits.plugins;
+    const limit = hook === 'stop' ? stopTimeoutMs : startTimeoutMs;
+    const late = () => new Error(`its ${hook} hook took more than ${seconds(limit)}`);
+    return withDeadline(limit, late, (signal) => process.call(invoke, signal), cancel);
+  }
+
+  #fail(cause: string, ranForMs: number, cancel: AbortSignal): void {
+    this.process = undefined;
+    this.#environment.supervisor.suspend(this.id);
+    const retry = () => void this.#queue.run(() => this.#start(cancel));
+    const error = this.refusal ? cause : `${cause} ${this.#backoff.schedule(ranForMs, retry)}`;
+    this.log.write(`ERROR ${error}`);
+    this.#set({ state: 'failed', error, blocked: false });
+  }
+
+  async #shutDown(dealWithServices: () => unknown): Promise<void> {
+    this.#set({ state: 'stopping' });
+    await dealWithServices();
+    const { process } = this;
+    if (!process) return;
+    await this.#hook(process, 'stop', (call) => process.rpc.stop(call)).catch((error: unknown) =>
+      this.log.write(`WARN ${this.name} did not stop cleanly: ${sentence(messageOf(error))}`),
+    );
+    await process.end('it was stopped');
+    this.process = undefined;
+    this.log.write('Stopped.');
+  }
+
+  #set(status: Status): void {
+    this.#status = status;
+    this.#environment.changed(this);
+  }
+}

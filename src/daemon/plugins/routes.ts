@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import type { CompositionReport } from '../../composition/index.ts';
+import { compositionSchema } from '../../protocol/composition.ts';
+import {
+  pluginInfoSchema,
+  settingsSchema,
+  statusSchema,
+  toggleResultSchema,
+} from '../../protocol/plugins.ts';
+import { navigationSchema, pluginUiSchema } from '../../protocol/ui.ts';
+import type { App } from '../http/app.ts';
+import { addLogRoutes } from '../logs/routes.ts';
+import type { DaemonOptions } from '../options.ts';
+import type { Home } from '../store/home-lock.ts';
+import { describeComposition } from './composition-report.ts';
+import type { PluginHost } from './plugin-host.ts';
+import { rulesOf, type PluginList } from './plugin-list.ts';
+import type { UiRegistry } from './ui-registry.ts';
+
+const params = z.object({ id: z.string() });
+const all = { response: { 200: z.array(pluginInfoSchema) } };
+const outcome = { params, response: { 200: toggleResultSchema } };
+const toggle = { ...outcome, querystring: z.object({ cascade: z.stringbool().default(false) }) };
+const settings = { params, response: { 200: settingsSchema } };
+
+interface Dependencies {
+  options: DaemonOptions;
+  home: Home;
+  host: PluginHost;
+  list: PluginList;
+  ui: UiRegistry;
+  describeDaemon: () => CompositionReport;
+}
+
+export function addPluginRoutes(
+  app: App,
+  { options, home, host, list, ui, describeDaemon }: Dependencies,
+): void {
+  const visibleSettings = (id: string) => {
+    const plugin = list.get(id);
+    const rules = rulesOf(plugin);
+    return rules.withoutSecrets(rules.resolve(list.storedSettings(plugin)).settings);
+  };
+
+  app.get(
+    '/api/status',
+    { schema: { summary: 'That the daemon runs, and since when', response: { 200: statusSchema } } },
+    () => ({
+      status: 'running' as const,
+      version: options.version,
+      plugins: list.all.filter((plugin) => list.isEnabled(plugin)).length,
+      uptime: Math.floor(process.uptime()),
+      pid: process.pid,
+      home: home.path,
+    }),
+  );
+
+  app.get('/api/plugins', { schema: { summary: 'All plugins', ...all } }, () => list.infos());
+  app.post(
+    '/api/plugins/rescan',
+    { schema: { summary: 'Read the plugin folders again', ...all } },
+    async () => {
+      await host.rescan();
+      return list.infos();
+    },
+  );
+  app.post('/api/plugins/:id/enable', { schema: { summary: 'Switch a plugin on', ...toggle } }, (request) =>
+    host.enable(request.params.id, request.query.cascade),
+  );
+  app.post('/api/plugins/:id/disable', { schema: { summary: 'Switch a plugin off', ...toggle } }, (request) =>
+    host.disable(request.params.id, request.query.cascade),
+  );
+  app.post(
+    '/api/plugins/:id/restart',
+    { schema: { summary: 'Give a plugin a new process', ...outcome } },
+    (request) => host.restart(request.params.id),
+  );
+
+  app.get(
+    '/api/plugins/:id/settings',
+    { schema: { summary: "A plugin's settings, without secrets", ...settings } },
+    (request) => visibleSettings(request.params.id),
+  );
+  app.put(
+    '/api/plugins/:id/settings',
+    {
+      schema: { summary: 'Change some settings. null restores a default', body: settingsSchema, ...settings },
+    },
+    async (request) => {
+      await host.changeSettings(request.params.id, request.body);
+      return visibleSettings(request.params.id);
+    },
+  );
+
+  app.get(
+    '/api/plugins/ui',
+    { schema: { summary: 'The sidebar entries of enabled plugins', response: { 200: navigationSchema } } },
+    () => ui.navigation(),
+  );
+  app.get(
+    '/api/plugins/:id/ui',
+    { schema: { summary: "A plugin's pages", params, response: { 200: pluginUiSchema } } },
+    (request) => ui.get(list.getEnabled(request.params.id).id),
+  );
+
+  addLogRoutes(app, '/api/plugins/:id/logs', "a plugin's own log", (id) => list.get(id).log);
+
+  app.get(
+    '/api/composition',
+    { schema: { summary: 'Parts, exports, imports and rejections', response: { 200: compositionSchema } } },
+    () => describeComposition(list, describeDaemon()),
+  );
+}

@@ -1,0 +1,125 @@
+import type { RejectionReport } from '../../composition/index.ts';
+import { Failure, listOf } from '../failure.ts';
+import type { ValidPlugin } from './discovery.ts';
+import { keyOf, needOf, PluginGraph, type Need } from './plugin-graph.ts';
+
+/** Works out what switching a plugin would take or break, and says why a plugin cannot run. Changes nothing. */
+export class TogglePlanner {
+  readonly #installed: ReadonlyMap<string, ValidPlugin>;
+  readonly #enabled: readonly string[];
+  readonly graph: PluginGraph;
+
+  constructor(installed: readonly ValidPlugin[], enabled: readonly string[]) {
+    this.#installed = new Map(installed.map((plugin) => [plugin.manifest.id, plugin]));
+    this.#enabled = enabled;
+    this.graph = this.graphOf(enabled);
+  }
+
+  graphOf(ids: readonly string[]): PluginGraph {
+    return new PluginGraph([...new Set(ids)].flatMap((id) => this.#installed.get(id) ?? []));
+  }
+
+  /** The graph as it would be with one more plugin on. */
+  graphWith(id: string): PluginGraph {
+    return this.#enabled.includes(id) ? this.graph : this.graphOf([...this.#enabled, id]);
+  }
+
+  nameOf(id: string): string {
+    return this.#installed.get(id)?.manifest.name ?? id;
+  }
+
+  /** The other plugins to enable along with `id`. Throws if no such set would do. */
+  toEnable(id: string): string[] {
+    const added = [id];
+    for (;;) {
+      const graph = this.graphOf([...this.#enabled, ...added]);
+      const broken = graph.order.find(
+        (each) => graph.isRejected(each) && (added.includes(each) || !this.graph.isRejected(each)),
+      );
+      if (broken === undefined) return added.slice(1);
+
+      const root = graph.reports.get(broken)!.rejection!.rootPart;
+      const { kind, import: key } = graph.reports.get(root)!.rejection!;
+      const candidates =
+        kind === 'missing' && key
+          ? this.#providersFor(root, key).filter((each) => !graph.reports.has(each))
+          : [];
+      // Of several that would do, one that needs nothing more is the least surprising.
+      const choice = candidates.find((each) => !this.graphWith(each).isRejected(each)) ?? candidates[0];
+      if (choice === undefined) {
+        throw new Failure(
+          409,
+          'dependencies-unmet',
+          `${this.nameOf(id)} cannot be enabled. ${this.explain(graph, broken).join(' ')}`,
+        );
+      }
+      added.push(choice);
+    }
+  }
+
+  /** The enabled plugins that could not go on without `id`. */
+  toDisable(id: string): string[] {
+    const graph = this.graphOf(this.#enabled.filter((each) => each !== id));
+    return graph.order.filter((each) => graph.isRejected(each) && !this.graph.isRejected(each));
+  }
+
+  /** Why a plugin is rejected, one sentence per step, root cause first. */
+  explain(graph: PluginGraph, id: string): string[] {
+    const steps: string[] = [];
+    for (let current: string | undefined = id, seen = new Set<string>(); current && !seen.has(current);) {
+      seen.add(current);
+      const { kind, import: key, causes }: RejectionReport = graph.reports.get(current)!.rejection!;
+      if (kind !== 'missing' || !key)
+        return [...this.#explainConflict(graph, current, key, causes[0]!), ...steps];
+      const cause: string | undefined = this.#providersFor(current, key).find(
+        (each) => graph.isRejected(each) && !seen.has(each),
+      );
+      steps.unshift(this.#explainMissing(current, key, cause));
+      current = cause;
+    }
+    return steps;
+  }
+
+  #explainConflict(graph: PluginGraph, id: string, key: string | null, libraryCause: string): string[] {
+    if (!key)
+      return [
+        `These plugins require each other in a circle: ${/cycle: (.*?)\. Make/.exec(libraryCause)?.[1]}.`,
+      ];
+    const rivals = this.#providersFor(id, key).filter(
+      (each) => graph.reports.has(each) && !graph.isRejected(each),
+    );
+    return [
+      `${this.nameOf(id)} takes only one ${key}, but ${listOf(rivals.map((each) => this.nameOf(each)))} each export it. Keep only one of them enabled.`,
+    ];
+  }
+
+  #explainMissing(id: string, key: string, rejectedProvider: string | undefined): string {
+    const need = this.#needOf(id, key);
+    const providers = this.#providersFor(id, key);
+    const names = listOf(
+      (need.kind === 'plugins' ? need.ids : providers).map((each) => this.nameOf(each)),
+      'disjunction',
+    );
+    const needs = `${this.nameOf(id)} needs ${need.kind === 'plugins' ? names : need.key}`;
+    if (rejectedProvider) return `${needs}, but ${this.nameOf(rejectedProvider)} cannot run.`;
+    if (need.kind === 'contract')
+      return providers.length > 0
+        ? `${needs}. Enable ${names}, which exports it.`
+        : `${needs}, which no installed plugin exports.`;
+    const state = providers.length > 0 ? 'enabled' : 'installed';
+    return need.ids.length > 1 ? `${needs}, none of which is ${state}.` : `${needs}, which is not ${state}.`;
+  }
+
+  #needOf(id: string, key: string): Need {
+    return needOf(this.#installed.get(id)!.manifest, key);
+  }
+
+  /** The installed plugins that could satisfy an import, enabled or not. */
+  #providersFor(id: string, key: string): string[] {
+    const need = this.#needOf(id, key);
+    if (need.kind === 'plugins') return need.ids.filter((each) => this.#installed.has(each));
+    return [...this.#installed].flatMap(([other, { manifest }]) =>
+      other !== id && manifest.exports.some((each) => keyOf(each) === key) ? other : [],
+    );
+  }
+}

@@ -1,0 +1,89 @@
+import { execFile } from 'node:child_process';
+import { accessSync, constants, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, delimiter, join, resolve } from 'node:path';
+import type { ServiceSpec } from '../../protocol/service-definition.ts';
+
+/** Where packages put servers, whether or not the user's PATH has it. */
+const SYSTEM_FOLDERS = [
+  '/usr/local/bin',
+  '/usr/local/sbin',
+  '/usr/bin',
+  '/usr/sbin',
+  '/opt/homebrew/bin',
+  '/opt/homebrew/sbin',
+];
+const VERSION_TIMEOUT_MS = 5000;
+
+export function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).toSorted((a, b) => b.localeCompare(a, 'en', { numeric: true }));
+  } catch {
+    return [];
+  }
+}
+
+/** The paths below `base` that a pattern with `*` stands for, highest version first. */
+function expand(base: string, pattern: string): string[] {
+  return pattern.split('/').reduce(
+    (folders, segment) => {
+      if (!segment.includes('*')) return folders.map((folder) => join(folder, segment));
+      const matcher = new RegExp(`^${segment.replaceAll(/[^\w*]/g, String.raw`\$&`).replaceAll('*', '.*')}$`);
+      return folders.flatMap((folder) =>
+        namesIn(folder).flatMap((name) => (matcher.test(name) ? join(folder, name) : [])),
+      );
+    },
+    [base],
+  );
+}
+
+/** Every executable that a service's command could mean, in order of preference. */
+export function* binariesFor(
+  { id, command = '', env, versions }: ServiceSpec,
+  cwd: string,
+  binariesRoot: string,
+): Generator<string, void> {
+  const name = basename(command);
+  const onPath = [
+    ...(env['PATH'] ?? process.env['PATH'] ?? '').split(delimiter).filter(Boolean),
+    ...SYSTEM_FOLDERS,
+  ];
+  const usual = command.includes('/')
+    ? [resolve(cwd, command)]
+    : onPath.map((folder) => resolve(cwd, folder, name));
+  for (const path of usual) if (isExecutable(path)) yield path;
+  if (!versions && command.includes('/')) return;
+
+  const own = [name, id].flatMap((owner) =>
+    ['', 'bin', 'sbin'].flatMap((inner) => expand(join(binariesRoot, owner), `*/${inner}`)),
+  );
+  yield* (versions?.paths ?? []).flatMap((pattern) => expand('/', pattern)).filter(isExecutable);
+  yield* own.map((folder) => join(folder, name)).filter(isExecutable);
+}
+
+/** Keeps the first path to each file. Links are not followed in the result, since some programs act on their name. */
+export function distinct(paths: Iterable<string>): string[] {
+  const byFile = new Map<string, string>();
+  for (const path of paths) if (!byFile.has(realpathSync(path))) byFile.set(realpathSync(path), path);
+  return [...byFile.values()];
+}
+
+export function versionOf(path: string, args: string[]): Promise<string> {
+  return new Promise((done) => {
+    const child = execFile(
+      path,
+      args,
+      { timeout: VERSION_TIMEOUT_MS, killSignal: 'SIGKILL' },
+      (_, stdout, stderr) => done(/\d+(\.\d+)+/.exec(`${stdout}\n${stderr}`)?.[0] ?? 'unknown'),
+    );
+    child.stdin?.end();
+  });
+}

@@ -1,0 +1,102 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { ServiceSpec } from '../../protocol/service-definition.ts';
+import { untilAborted, withDeadline } from '../flow/deadline.ts';
+import type { Log } from '../logs/log.ts';
+import type { Platform } from '../os/platform.ts';
+import type { Spawner } from '../os/spawner.ts';
+import { binariesFor, isExecutable } from './binaries.ts';
+import { assertPortFree, notReady, untilReady } from './readiness.ts';
+import { runCommand, runInPlugin, type Run } from './run.ts';
+import type { ServiceOwner } from './service-owner.ts';
+
+/** What is needed to start a service once. */
+export interface Launch {
+  readonly spec: ServiceSpec;
+  readonly owner: ServiceOwner;
+  readonly log: Log;
+  /** The binary chosen in the version switcher. */
+  readonly binary: string | undefined;
+}
+
+const folderOf = ({ spec, owner }: Launch): string => resolve(owner.dataDir, spec.cwd ?? '.');
+
+/** Takes a service from its definition to a run that is ready. */
+export class Launcher {
+  readonly #os: Platform;
+  readonly #spawner: Spawner;
+  readonly #binariesRoot: string;
+
+  constructor(os: Platform, spawner: Spawner, binariesRoot: string) {
+    this.#os = os;
+    this.#spawner = spawner;
+    this.#binariesRoot = binariesRoot;
+  }
+
+  binaries(launch: Launch): Generator<string, void> {
+    return binariesFor(launch.spec, folderOf(launch), this.#binariesRoot);
+  }
+
+  /** The path that would be run. A chosen binary that has been uninstalled gives way to the default. */
+  commandOf(launch: Launch): string | undefined {
+    const { spec, binary } = launch;
+    if (spec.command === undefined) return undefined;
+    if (spec.versions && binary && isExecutable(binary)) return binary;
+    return this.binaries(launch).next().value ?? undefined;
+  }
+
+  whyUnavailable(launch: Launch): string | undefined {
+    const { unavailable, command, installHint } = launch.spec;
+    if (unavailable || command === undefined || this.commandOf(launch)) return unavailable;
+    return `\`${command}\` was not found. ${installHint ?? 'Install it, or put it on the PATH.'}`;
+  }
+
+  /** `onRun` hears of the run as soon as there is one. If this rejects, that run has been stopped. */
+  async launch(launch: Launch, cancel: AbortSignal, onRun: (run: Run) => void): Promise<Run> {
+    const { spec, owner } = launch;
+    let begun: Promise<Run> | undefined;
+    const work = async (signal: AbortSignal) => {
+      await assertPortFree(this.#os, spec.port, owner.name);
+      signal.throwIfAborted();
+      const run = await (begun = this.#begin(launch, signal));
+      signal.throwIfAborted();
+      onRun(run);
+      await untilReady(this.#os, run, spec, owner.name, signal);
+      return run;
+    };
+    try {
+      return await withDeadline(spec.readyTimeoutMs, () => notReady(spec), work, cancel);
+    } catch (error) {
+      await (await begun?.catch(() => undefined))?.stop();
+      throw error;
+    }
+  }
+
+  async #begin(launch: Launch, signal: AbortSignal): Promise<Run> {
+    const { spec, log } = launch;
+    const host = launch.owner.hookHost;
+    const command = this.commandOf(launch);
+    const input = { command, pid: undefined };
+
+    if (command === undefined) {
+      if (!host) throw new Error('its plugin is not running');
+      const run = runInPlugin(host, spec, log);
+      await untilAborted(host.runHook(spec.id, 'start', input, signal), signal).catch(
+        async (error: unknown) => {
+          await run.stop();
+          throw error;
+        },
+      );
+      log.write('Started.');
+      return run;
+    }
+
+    // While the plugin is down, the service makes do with what was prepared last time.
+    if (host && spec.hooks.includes('prepare'))
+      await untilAborted(host.runHook(spec.id, 'prepare', input, signal), signal);
+    const cwd = folderOf(launch);
+    if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+      throw new Error(`its folder ${cwd} does not exist`);
+    return runCommand(this.#spawner, spec, command, cwd, log);
+  }
+}

@@ -1,0 +1,105 @@
+import type { ServiceSpec } from '../../protocol/service-definition.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import { seconds, withDeadline } from '../flow/deadline.ts';
+import type { Log } from '../logs/log.ts';
+import { cleanLine } from '../logs/parse-line.ts';
+import type { ProcessTree } from '../os/process-tree.ts';
+import { describeExit, type Spawner } from '../os/spawner.ts';
+import type { HookHost } from './service-owner.ts';
+
+export interface Ending {
+  /** `orphaned`: it lived inside its plugin, which has gone. */
+  readonly kind: 'clean' | 'failed' | 'orphaned';
+  /** Completes "It …". */
+  readonly how: string;
+}
+
+/** One life of a service. */
+export interface Run {
+  readonly tree: ProcessTree;
+  /** Resolves if it ends by itself. */
+  readonly ended: Promise<Ending>;
+  /** Whether it has printed its `readyText`, if it has one. */
+  hasAnnounced(): boolean;
+  /** Ends it, and whatever it has left behind. Never rejects. */
+  stop(): Promise<void>;
+  /** Takes a plugin's word that the service has ended. Only a service inside a plugin has this. */
+  report?(ending: Ending): void;
+}
+
+export async function runCommand(
+  spawner: Spawner,
+  spec: ServiceSpec,
+  command: string,
+  cwd: string,
+  log: Log,
+): Promise<Run> {
+  const { args, readyText, stopSignal: signal, stopTarget: target, stopTimeoutMs: timeoutMs } = spec;
+  const env = { ...process.env, PWD: cwd, ...spec.env };
+  let announced = readyText === undefined;
+
+  const spawned = await spawner.spawn(
+    command,
+    args,
+    { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] },
+    { signal, target, timeoutMs },
+    (child) => {
+      log.write(`Started (pid ${child.pid}).`);
+      for (const name of ['stdout', 'stderr'] as const) {
+        log.capture(child[name], name);
+        if (readyText === undefined) continue;
+        let recent = Buffer.alloc(0);
+        child[name]?.on('data', (piece: Buffer) => {
+          if (announced) return;
+          recent = Buffer.concat([recent.subarray(-4096), piece]);
+          announced = recent
+            .toString()
+            .split('\n')
+            .some((line) => cleanLine(line).message.includes(readyText));
+        });
+      }
+    },
+  );
+
+  return {
+    tree: spawned.tree,
+    ended: spawned.exited.then((exit) => ({
+      kind: exit.code === 0 ? 'clean' : 'failed',
+      how: describeExit(exit),
+    })),
+    hasAnnounced: () => announced,
+    async stop() {
+      if (await spawned.stop())
+        log.write(`WARN Killed, since it had not ended ${seconds(timeoutMs)} after ${signal}.`);
+    },
+  };
+}
+
+/** A service that lives inside its plugin. Its `start` hook has been called, or the plugin has said that it runs. */
+export function runInPlugin(host: HookHost, spec: ServiceSpec, log: Log): Run {
+  let report!: (ending: Ending) => void;
+  let over = false;
+  const ended = new Promise<Ending>((resolve) => {
+    report = (ending) => {
+      over = true;
+      resolve(ending);
+    };
+  });
+  const stopListening = host.onEnd(() => report({ kind: 'orphaned', how: 'ended with its plugin' }));
+
+  return {
+    tree: host.tree,
+    ended,
+    report,
+    hasAnnounced: () => true,
+    async stop() {
+      stopListening();
+      if (over) return;
+      over = true;
+      const late = () => new Error(`it took more than ${seconds(spec.stopTimeoutMs)}`);
+      await withDeadline(spec.stopTimeoutMs, late, (signal) =>
+        host.runHook(spec.id, 'stop', { command: undefined, pid: undefined }, signal),
+      ).catch((error: unknown) => log.write(`WARN The stop hook failed: ${messageOf(error)}`));
+    },
+  };
+}

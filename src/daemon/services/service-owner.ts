@@ -1,0 +1,23 @@
+import type { HookInput } from '../../protocol/rpc.ts';
+import type { ServiceHook } from '../../protocol/service-definition.ts';
+import type { ServiceInfo } from '../../protocol/services.ts';
+import type { ProcessTree } from '../os/process-tree.ts';
+
+/** The process in which a service's hooks run. */
+export interface HookHost {
+  readonly tree: ProcessTree;
+  /** Runs once the process has ended. Returns the way to stop listening. */
+  onEnd(listener: () => void): () => void;
+  runHook(serviceId: string, hook: ServiceHook, input: HookInput, signal: AbortSignal): Promise<unknown>;
+}
+
+/** A plugin, as the supervisor sees it. */
+export interface ServiceOwner {
+  readonly id: string;
+  readonly name: string;
+  readonly dataDir: string;
+  readonly mayRunCommands: boolean;
+  /** `undefined` while the plugin is down. */
+  readonly hookHost: HookHost | undefined;
+  serviceChanged(service: ServiceInfo): void;
+}

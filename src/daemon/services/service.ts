@@ -1,0 +1,300 @@
+import type { Activity } from '../../protocol/activity.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { MetricValues } from '../../protocol/metrics.ts';
+import type { ServiceSpec } from '../../protocol/service-definition.ts';
+import type { ServiceInfo } from '../../protocol/services.ts';
+import { Failure, sentence } from '../failure.ts';
+import { Backoff, type BackoffLimits } from '../flow/backoff.ts';
+import { SerialQueue } from '../flow/serial-queue.ts';
+import type { Log } from '../logs/log.ts';
+import { searchLog } from '../logs/search.ts';
+import type { StateStore, ServiceRecord } from '../store/state-store.ts';
+import type { Launch, Launcher } from './launcher.ts';
+import { runInPlugin, type Ending, type Run } from './run.ts';
+import type { ServiceOwner } from './service-owner.ts';
+
+const LAST_LINES = 8;
+
+type Status =
+  | { state: 'stopped' }
+  | { state: 'starting'; run?: Run }
+  | { state: 'running' | 'stopping'; run: Run; since: number }
+  | { state: 'crashed'; error: string; lastLines: string[]; orphaned: boolean }
+  | { state: 'unavailable'; error: string };
+
+export interface ServiceEnvironment {
+  readonly launcher: Launcher;
+  readonly store: StateStore;
+  readonly restarts: BackoffLimits;
+  changed(service: Service): void;
+  happened(service: Service, kind: Activity['kind'], message: string): void;
+}
+
+/** One service's life cycle. Its transitions run one at a time; a stop cuts a start short. */
+export class Service {
+  readonly owner: ServiceOwner;
+  readonly log: Log;
+  spec: ServiceSpec;
+  /** The latest sample, set by the sampler. */
+  values: MetricValues = {};
+  /** The binary to run while a switch of versions has yet to succeed. */
+  trialBinary: string | undefined;
+  readonly #environment: ServiceEnvironment;
+  readonly #queue = new SerialQueue();
+  readonly #backoff: Backoff;
+  #status: Status = { state: 'stopped' };
+  /** Aborted, and replaced, by each stop. */
+  #starts = new AbortController();
+  #retired = false;
+
+  constructor(owner: ServiceOwner, spec: ServiceSpec, log: Log, environment: ServiceEnvironment) {
+    this.owner = owner;
+    this.spec = spec;
+    this.log = log;
+    this.#environment = environment;
+    this.#backoff = new Backoff(environment.restarts);
+  }
+
+  get name(): string {
+    return this.spec.displayName ?? this.spec.id;
+  }
+
+  get state(): Status['state'] {
+    return this.#status.state;
+  }
+
+  get run(): Run | undefined {
+    return 'run' in this.#status ? this.#status.run : undefined;
+  }
+
+  get launch(): Launch {
+    return {
+      spec: this.spec,
+      owner: this.owner,
+      log: this.log,
+      binary: this.trialBinary ?? this.record.binary,
+    };
+  }
+
+  get record(): ServiceRecord {
+    return this.#environment.store.current.services[this.#recordKey] ?? {};
+  }
+
+  get #recordKey(): string {
+    return `${this.owner.id}/${this.spec.id}`;
+  }
+
+  info(): ServiceInfo {
+    const { spec, run } = this;
+    const status = this.#status;
+    const since = 'since' in status ? status.since : undefined;
+    const { cpuPercent = 0, memoryBytes = 0, ...metrics } = this.values;
+    return {
+      id: spec.id,
+      pluginId: this.owner.id,
+      displayName: this.name,
+      description: spec.description ?? '',
+      state: status.state,
+      pid: run?.tree.root.pid ?? null,
+      port: spec.port ?? null,
+      cpuPercent,
+      memoryBytes,
+      uptimeSeconds: since ? Math.max(0, Math.floor((Date.now() - since) / 1000)) : 0,
+      error: 'error' in status ? status.error : null,
+      startedAt: since ? new Date(since).toISOString() : null,
+      retryAt: this.#backoff.retryAt?.toISOString() ?? null,
+      lastLines: status.state === 'crashed' ? status.lastLines : [],
+      url: spec.url ?? null,
+      series: spec.metrics,
+      metrics,
+      hasConfig: spec.configFiles.length > 0,
+      hasVersions: spec.versions !== undefined && spec.command !== undefined,
+    };
+  }
+
+  remember(change: ServiceRecord): Promise<void> {
+    return this.#environment.store.update(({ services }) => {
+      services[this.#recordKey] = { ...services[this.#recordKey], ...change };
+    });
+  }
+
+  /** Resolves once it is ready, and is remembered as left running. */
+  start(): Promise<void> {
+    return this.#startAfter(() => {});
+  }
+
+  restart(): Promise<void> {
+    this.#cancelStarts();
+    return this.#startAfter(() => this.#stop());
+  }
+
+  /** Stops even if the choice cannot be saved, and then says that it was not. */
+  stop(): Promise<void> {
+    this.#cancelStarts();
+    return this.#queue.run(async () => {
+      const [saved] = await Promise.allSettled([this.remember({ left: 'stopped' }), this.#stop()]);
+      if (saved.status === 'rejected') throw saved.reason;
+    });
+  }
+
+  /** Starts it if it is meant to run. `evenIfCrashed` is for when the cause may have gone. Never rejects. */
+  resume(evenIfCrashed = false): Promise<void> {
+    const { signal } = this.#starts;
+    return this.#queue.run(async () => {
+      const status = this.#status;
+      const meant = this.record.left ? this.record.left === 'running' : this.spec.autostart;
+      const idle =
+        status.state === 'stopped' || (status.state === 'crashed' && (status.orphaned || evenIfCrashed));
+      if (meant && idle) await this.#start(signal).catch(() => {});
+    });
+  }
+
+  /** Stops it for good, without changing how the user left it. */
+  retire(): Promise<void> {
+    this.#retired = true;
+    this.#cancelStarts();
+    return this.#queue.run(() => this.#stop());
+  }
+
+  /** Moves between `stopped` and `unavailable`. Returns whether it has just become available. */
+  checkAvailability(): boolean {
+    const status = this.#status;
+    if (status.state !== 'stopped' && status.state !== 'unavailable') return false;
+    const error = this.#environment.launcher.whyUnavailable(this.launch);
+    if (error === ('error' in status ? status.error : undefined)) return false;
+    this.#set(error ? { state: 'unavailable', error } : { state: 'stopped' });
+    return !error;
+  }
+
+  /** Takes the plugin's word for the state of a service that lives inside it. */
+  report(state: 'running' | 'stopped' | 'crashed', error = 'no reason was given'): Promise<void> {
+    return this.#queue.run(() => {
+      const host = this.owner.hookHost;
+      if (state !== 'running') {
+        this.run?.report?.(
+          state === 'stopped' ? { kind: 'clean', how: 'ended' } : { kind: 'failed', how: `failed: ${error}` },
+        );
+      } else if (host && !this.run && !this.#retired) {
+        this.#backoff.cancel();
+        this.#adopt(runInPlugin(host, this.spec, this.log));
+      }
+    });
+  }
+
+  #cancelStarts(): void {
+    this.#starts.abort(
+      new Failure(409, 'start-cancelled', `${this.name} was stopped while it was starting.`),
+    );
+    this.#starts = new AbortController();
+  }
+
+  #startAfter(first: () => unknown): Promise<void> {
+    const { signal } = this.#starts;
+    return this.#queue.run(async () => {
+      await first();
+      if (this.state !== 'running') this.#backoff.reset();
+      await this.#start(signal);
+      await this.remember({ left: 'running' });
+    });
+  }
+
+  async #start(cancel: AbortSignal, isRetry = false): Promise<void> {
+    cancel.throwIfAborted();
+    if (this.#retired) throw new Failure(404, 'service-not-found', `${this.name} has been removed.`);
+    if (this.state === 'running') return;
+    this.#backoff.cancel();
+    const { launcher } = this.#environment;
+    const unavailable = launcher.whyUnavailable(this.launch);
+    if (unavailable) {
+      this.#set({ state: 'unavailable', error: unavailable });
+      throw new Failure(409, 'service-unavailable', `${this.name} could not start: ${unavailable}`);
+    }
+
+    const firstSeq = this.log.lastSeq + 1;
+    this.#set({ state: 'starting' });
+    try {
+      this.#adopt(
+        await launcher.launch(this.launch, cancel, (run) => (this.#status = { state: 'starting', run })),
+        firstSeq,
+      );
+    } catch (error) {
+      if (cancel.aborted) {
+        this.#set({ state: 'stopped' });
+        throw cancel.reason;
+      }
+      const message = `${this.name} could not start: ${sentence(messageOf(error))}`;
+      // A start that was asked for fails to whoever asked. Only a service that has run is tried again.
+      const lastLines = await this.#crash(message, firstSeq, isRetry ? { retryAfterMs: 0 } : {});
+      const output = lastLines.length > 0 ? ` Its last output:\n${lastLines.slice(-4).join('\n')}` : '';
+      throw error instanceof Failure
+        ? new Failure(error.status, error.code, message)
+        : new Failure(500, 'start-failed', message + output);
+    }
+  }
+
+  #adopt(run: Run, firstSeq = this.log.lastSeq + 1): void {
+    const since = Date.now();
+    this.#set({ state: 'running', run, since });
+    this.#environment.happened(this, 'started', `${this.name} started.`);
+    void run.ended.then((ending) =>
+      this.#queue.run(() => (this.run === run ? this.#ended(run, ending, since, firstSeq) : undefined)),
+    );
+  }
+
+  async #ended(run: Run, { kind, how }: Ending, since: number, firstSeq: number): Promise<void> {
+    const ranForMs = Date.now() - since;
+    const { restart } = this.spec;
+    await run.stop();
+    const message = sentence(`${this.name} ${how}`);
+    if (kind === 'orphaned') await this.#crash(message, firstSeq, { orphaned: true });
+    else if (kind === 'failed' || restart === 'always')
+      await this.#crash(message, firstSeq, restart === 'never' ? {} : { retryAfterMs: ranForMs });
+    else this.#stopped(message);
+    // A command that is not restarted has done its job, and should not run again with the next daemon.
+    if (kind !== 'orphaned' && (this.state === 'stopped' || restart === 'never'))
+      await this.remember({ left: 'stopped' }).catch(console.error);
+  }
+
+  /** `retryAfterMs` asks for a restart, and says how long the service had run. Resolves to its last lines. */
+  async #crash(
+    cause: string,
+    firstSeq: number,
+    { retryAfterMs, orphaned = false }: { retryAfterMs?: number; orphaned?: boolean },
+  ): Promise<string[]> {
+    const recent = await searchLog(this.log, { lines: LAST_LINES * 4 }).catch(() => []);
+    const lastLines = recent
+      .filter(({ seq, stream, message }) => seq >= firstSeq && stream !== 'system' && message.trim() !== '')
+      .slice(-LAST_LINES)
+      .map(({ message }) => message.slice(0, 500));
+    const { signal } = this.#starts;
+    const retry = () => void this.#queue.run(() => this.#start(signal, true)).catch(() => {});
+    const error =
+      retryAfterMs === undefined ? cause : `${cause} ${this.#backoff.schedule(retryAfterMs, retry)}`;
+    this.log.write(`ERROR ${error}`);
+    this.#set({ state: 'crashed', error, lastLines, orphaned });
+    this.#environment.happened(this, 'crashed', error);
+    return lastLines;
+  }
+
+  async #stop(): Promise<void> {
+    this.#backoff.reset();
+    const status = this.#status;
+    if (status.state === 'crashed') this.#set({ state: 'stopped' });
+    if (status.state !== 'running') return;
+    this.#set({ ...status, state: 'stopping' });
+    await status.run.stop();
+    this.#stopped(`${this.name} stopped.`);
+  }
+
+  #stopped(message: string): void {
+    this.log.write(message);
+    this.#set({ state: 'stopped' });
+    this.#environment.happened(this, 'stopped', message);
+  }
+
+  #set(status: Status): void {
+    this.#status = status;
+    if (!this.run) this.values = {};
+    this.#environment.changed(this);
+  }
+}

@@ -1,0 +1,76 @@
+import { messageOf } from '../../protocol/message-of.ts';
+import type { ServiceVersion } from '../../protocol/services.ts';
+import type { ActivityLog } from '../activity/activity-log.ts';
+import { Failure } from '../failure.ts';
+import { SerialQueue } from '../flow/serial-queue.ts';
+import { distinct, versionOf } from './binaries.ts';
+import type { Launcher } from './launcher.ts';
+import type { Service } from './service.ts';
+
+/** Lists the installed versions of a service's command, and switches between them. */
+export class VersionSwitcher {
+  readonly #launcher: Launcher;
+  readonly #activity: ActivityLog;
+  readonly #switches = new SerialQueue();
+
+  constructor({ launcher, activity }: { launcher: Launcher; activity: ActivityLog }) {
+    this.#launcher = launcher;
+    this.#activity = activity;
+  }
+
+  /** Newest first. */
+  async list(service: Service): Promise<ServiceVersion[]> {
+    const { versions } = service.spec;
+    const active = this.#launcher.commandOf(service.launch);
+    if (!versions || !active) return [];
+    const paths = distinct([active, ...this.#launcher.binaries(service.launch)]);
+    const found = await Promise.all(
+      paths.map(async (path) => ({
+        path,
+        version: await versionOf(path, versions.args),
+        active: path === active,
+      })),
+    );
+    return found.toSorted(
+      (a, b) => b.version.localeCompare(a.version, 'en', { numeric: true }) || a.path.localeCompare(b.path),
+    );
+  }
+
+  /** Only a path from `list` is accepted. A running service is restarted, and goes back if that fails. */
+  switch(service: Service, path: string): Promise<void> {
+    return this.#switches.run(async () => {
+      const wanted = (await this.list(service)).find((each) => each.path === path);
+      if (!wanted)
+        throw new Failure(
+          404,
+          'version-not-found',
+          `${path} is not among the versions found for ${service.name}.`,
+        );
+      if (wanted.active) return;
+
+      const wasRunning = service.state === 'running';
+      // Saved only once it has started, so that a daemon which dies meanwhile comes back with the old one.
+      service.trialBinary = path;
+      try {
+        if (wasRunning) await service.restart();
+        await service.remember({ binary: path });
+      } catch (error) {
+        service.trialBinary = undefined;
+        if (wasRunning) await service.restart().catch(() => {});
+        throw new Failure(
+          422,
+          'version-failed',
+          `Version ${wanted.version} did not start, so the previous one is back. ${messageOf(error)}`,
+        );
+      }
+      service.trialBinary = undefined;
+      const message = `${service.name} was switched to version ${wanted.version}.`;
+      this.#activity.record({
+        kind: 'configured',
+        pluginId: service.owner.id,
+        serviceId: service.spec.id,
+        message,
+      });
+    });
+  }
+}

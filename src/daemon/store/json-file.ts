@@ -1,0 +1,92 @@
+import { readFile, stat } from 'node:fs/promises';
+import { findNodeAtLocation, parse, parseTree, printParseErrorCode, type ParseError } from 'jsonc-parser';
+import type { z } from 'zod';
+import { codeOf, messageOf } from '../../protocol/message-of.ts';
+import { decodeText } from '../../protocol/text.ts';
+import { formatPath } from '../failure.ts';
+
+const MAX_DEPTH = 64;
+
+/** Whether JSON text nests deeper than anything sensible, which could overflow a recursive reader. */
+export function isTooDeep(text: string): boolean {
+  let depth = 0;
+  let inString = false;
+  for (let position = 0; position < text.length; position++) {
+    const character = text[position];
+    if (inString) {
+      if (character === '\\') position++;
+      else if (character === '"') inString = false;
+    } else if (character === '"') inString = true;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > MAX_DEPTH) return true;
+  }
+  return false;
+}
+
+export const TOO_DEEP = `it nests deeper than ${MAX_DEPTH} levels`;
+
+/** A JSON file that people may have edited. Comments and trailing commas are fine. Errors name the line. */
+export class JsonFile {
+  readonly value: unknown;
+  readonly #name: string;
+  readonly #text: string;
+
+  private constructor(name: string, text: string) {
+    this.#name = name;
+    this.#text = text;
+    const errors: ParseError[] = [];
+    this.value = parse(text, errors, { allowTrailingComma: true });
+    const [first] = errors;
+    if (!first) return;
+    const cause = printParseErrorCode(first.error)
+      .replaceAll(/(?<=[a-z])(?=[A-Z])/g, ' ')
+      .toLowerCase();
+    throw new Error(`\`${name}\`, line ${this.#lineAt(first.offset)}: not valid JSON (${cause}).`);
+  }
+
+  /** `name` is what errors call the file. Resolves to `undefined` if there is none. */
+  static async read(path: string, name: string, maxKilobytes: number): Promise<JsonFile | undefined> {
+    let text: string;
+    try {
+      const info = await stat(path);
+      if (!info.isFile()) throw new Error('it is not a file.');
+      if (info.size > maxKilobytes * 1024) throw new Error(`it is larger than ${maxKilobytes} kB.`);
+      text = decodeText(await readFile(path));
+      if (isTooDeep(text)) throw new Error(`${TOO_DEEP}.`);
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+      throw new Error(`\`${name}\` cannot be read: ${messageOf(error)}`, { cause: error });
+    }
+    return new JsonFile(name, text);
+  }
+
+  parse<T>(schema: z.ZodType<T>): T {
+    const result = schema.safeParse(this.value, { reportInput: true });
+    if (result.success) return result.data;
+    const issue = result.error.issues[0]!;
+    const path = issue.path as (string | number)[];
+    if (issue.code === 'unrecognized_keys')
+      throw this.problem([...path, issue.keys[0]!], 'is not a known field');
+    if (issue.input === undefined) throw this.problem(path, 'is required');
+    const rule =
+      issue.code === 'invalid_type'
+        ? `must be ${/^[aeiou]/.test(issue.expected) ? 'an' : 'a'} ${issue.expected}`
+        : issue.message
+            .replace(/^[A-Z][^:]*: expected/, 'must be')
+            .replace(/ (string|number|array) to (be|have)/, '');
+    throw this.problem(path, `${rule}, found ${JSON.stringify(issue.input).slice(0, 80)}`);
+  }
+
+  /** An error about a field: `` `plugin.json`, line 4: `version` <complaint>. `` */
+  problem(path: (string | number)[], complaint: string): Error {
+    const tree = parseTree(this.#text, [], { allowTrailingComma: true });
+    const node = tree && findNodeAtLocation(tree, path);
+    const line = node ? `, line ${this.#lineAt(node.offset)}` : '';
+    const subject = path.length > 0 ? `\`${formatPath(path)}\`` : 'its content';
+    return new Error(`\`${this.#name}\`${line}: ${subject} ${complaint}.`);
+  }
+
+  #lineAt(offset: number): number {
+    return this.#text.slice(0, offset).split('\n').length;
+  }
+}

@@ -1,0 +1,88 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { writeDurably } from '../../protocol/durable-file.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import { SerialQueue } from '../flow/serial-queue.ts';
+import { JsonFile } from './json-file.ts';
+
+const FORMAT = 1;
+
+// Loose, so that fields which a later release adds within this format survive a visit to this one.
+const pluginRecord = z.looseObject({
+  enabled: z.boolean().optional(),
+  /** Only what the user has set. */
+  settings: z.record(z.string(), z.unknown()).optional(),
+});
+const serviceRecord = z.looseObject({
+  /** How the user left it. */
+  left: z.enum(['running', 'stopped']).optional(),
+  /** The binary chosen in the version switcher. */
+  binary: z.string().optional(),
+});
+const stateSchema = z.looseObject({
+  format: z.literal(FORMAT),
+  plugins: z.record(z.string(), pluginRecord),
+  /** By `<plugin id>/<service id>`. */
+  services: z.record(z.string(), serviceRecord),
+});
+
+export type State = z.infer<typeof stateSchema>;
+export type ServiceRecord = z.infer<typeof serviceRecord>;
+
+/** What the user has chosen, in `state.json`. A change is visible only once it is on disk. */
+export class StateStore {
+  readonly #path: string;
+  readonly #writes = new SerialQueue();
+  #state: State;
+  #next: { changes: ((draft: State) => void)[]; written: Promise<void> } | undefined;
+
+  private constructor(path: string, state: State) {
+    this.#path = path;
+    this.#state = state;
+  }
+
+  static async open(home: string): Promise<StateStore> {
+    const path = join(home, 'state.json');
+    const damaged = (error: unknown): never => {
+      const remedy = 'The file was left as it is. Repair it, or move it away to start afresh.';
+      throw new Error(`${messageOf(error)} ${remedy}`, { cause: error });
+    };
+    const file = await JsonFile.read(path, path, 64 * 1024).catch(damaged);
+    if (!file) return new StateStore(path, { format: FORMAT, plugins: {}, services: {} });
+
+    const format = z.object({ format: z.number() }).safeParse(file.value).data?.format ?? FORMAT;
+    if (format > FORMAT) {
+      throw new Error(
+        `${path} has format ${format}, from a newer WebDev Console. Update this one, or use another WDC_HOME.`,
+      );
+    }
+    try {
+      return new StateStore(path, file.parse(stateSchema));
+    } catch (error) {
+      return damaged(error);
+    }
+  }
+
+  get current(): Readonly<State> {
+    return this.#state;
+  }
+
+  /** Changes that arrive during a write share the next one. */
+  update(change: (draft: State) => void): Promise<void> {
+    if (!this.#next) {
+      const changes: ((draft: State) => void)[] = [];
+      this.#next = { changes, written: this.#writes.run(() => this.#write(changes)) };
+    }
+    this.#next.changes.push(change);
+    return this.#next.written;
+  }
+
+  async #write(changes: ((draft: State) => void)[]): Promise<void> {
+    this.#next = undefined;
+    const draft = structuredClone(this.#state);
+    for (const change of changes) change(draft);
+    if (JSON.stringify(draft) === JSON.stringify(this.#state)) return;
+    await writeDurably(this.#path, `${JSON.stringify(draft, null, 2)}\n`);
+    this.#state = draft;
+  }
+}

@@ -1,0 +1,11 @@
+import { z } from 'zod';
+
+export const activitySchema = z.object({
+  seq: z.number(),
+  timestamp: z.iso.datetime(),
+  kind: z.enum(['started', 'stopped', 'crashed', 'configured', 'enabled', 'disabled', 'failed']),
+  pluginId: z.string(),
+  serviceId: z.string().nullable(),
+  message: z.string(),
+});
+export type Activity = z.infer<typeof activitySchema>;

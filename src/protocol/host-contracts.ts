@@ -1,0 +1,20 @@
+import type { PluginInfo } from './plugins.ts';
+import type { ServiceInfo } from './services.ts';
+
+/** The contracts that the daemon exports to plugins. */
+export const SERVICE_DIRECTORY = 'wdc.daemon.services';
+export const PLUGIN_DIRECTORY = 'wdc.daemon.plugins';
+
+/** Every service of every plugin, to read. */
+export interface ServiceDirectory {
+  list(): Promise<ServiceInfo[]>;
+  get(id: string): Promise<ServiceInfo | undefined>;
+}
+
+/** Every installed plugin, to read. */
+export interface PluginDirectory {
+  list(): Promise<PluginInfo[]>;
+}
+
+/** A dependency on a plugin is an import of this, followed by the plugin's id. */
+export const PLUGIN_CONTRACT_PREFIX = 'plugin:';

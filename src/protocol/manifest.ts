@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import type { FormSchema } from './json-schema.ts';
+
+const VERSION = /^(0|[1-9]\d*)\.(0|[1-9]\d*)\.(0|[1-9]\d*)(-[0-9A-Za-z.-]+)?(\+[0-9A-Za-z.-]+)?$/;
+const version = z.string().regex(VERSION, 'must look like 1.2.0');
+
+export const pluginIdSchema = z
+  .string()
+  .max(128)
+  .regex(
+    /^[a-z][a-z0-9-]*(\.[a-z0-9][a-z0-9_-]*)+$/,
+    'must be lower-case and reverse-domain, like com.example.queue',
+  );
+
+const contractRef = {
+  contract: z
+    .string()
+    .max(200)
+    .regex(/^[^\s#]+$/, 'must be a contract id without spaces or "#"'),
+  name: z.string().min(1).max(200).optional(),
+};
+
+export const formSchemaSchema = z.looseObject({
+  type: z.literal('object').optional(),
+  properties: z.record(z.string(), z.looseObject({})).optional(),
+  required: z.array(z.string()).optional(),
+}) as z.ZodType<FormSchema, FormSchema>;
+
+export const permissionsSchema = z.strictObject({
+  network: z.boolean().default(false),
+  process: z.boolean().default(false),
+  gui: z.boolean().default(false),
+  filesystem: z
+    .array(z.string().regex(/^(\/|~\/|~$)[^*\0]*$/, 'must be an absolute path or start with ~/, without "*"'))
+    .default([]),
+});
+
+export const dependenciesSchema = z.strictObject({
+  hard: z.array(pluginIdSchema).default([]),
+  anyOf: z.array(z.object({ plugin: pluginIdSchema, reason: z.string().optional() })).default([]),
+});
+
+export const manifestSchema = z.object({
+  id: pluginIdSchema,
+  name: z.string().trim().min(1, 'must not be empty').max(80),
+  version,
+  entry: z.string().min(1, 'must not be empty'),
+  description: z.string().max(1000).default(''),
+  author: z.string().max(200).optional(),
+  homepage: z.url({ protocol: /^https?$/, error: 'must be an http or https URL' }).optional(),
+  minWdcVersion: version.optional(),
+  maxWdcVersion: version.optional(),
+  /** Honoured for bundled plugins only. */
+  enabledByDefault: z.boolean().default(false),
+  permissions: permissionsSchema.prefault({}),
+  dependencies: dependenciesSchema.prefault({}),
+  settings: formSchemaSchema.optional(),
+  exports: z
+    .array(z.object({ ...contractRef, metadata: z.record(z.string(), z.unknown()).default({}) }))
+    .default([]),
+  imports: z
+    .array(
+      z.object({
+        ...contractRef,
+        cardinality: z.enum(['one', 'optional', 'many']).default('one'),
+        timeoutMs: z.number().int().min(1).max(3_600_000).default(30_000),
+      }),
+    )
+    .default([]),
+});
+export type Manifest = z.infer<typeof manifestSchema>;

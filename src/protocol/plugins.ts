@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { dependenciesSchema, formSchemaSchema, permissionsSchema } from './manifest.ts';
+
+export const pluginStateSchema = z.enum(['disabled', 'starting', 'running', 'stopping', 'failed', 'invalid']);
+export type PluginState = z.infer<typeof pluginStateSchema>;
+
+export const pluginInfoSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  version: z.string(),
+  description: z.string(),
+  enabled: z.boolean(),
+  state: pluginStateSchema,
+  pid: z.number().nullable(),
+  error: z.string().nullable(),
+  permissions: permissionsSchema,
+  dependencies: dependenciesSchema,
+  bundled: z.boolean(),
+  folder: z.string(),
+  author: z.string().nullable(),
+  homepage: z.string().nullable(),
+  memoryBytes: z.number().nullable(),
+  /** When a failed plugin will be restarted. `null` if it will not be. */
+  retryAt: z.iso.datetime().nullable(),
+  settingsSchema: formSchemaSchema.nullable(),
+  /** The secret settings that have a value. */
+  secretsSet: z.array(z.string()),
+});
+export type PluginInfo = z.infer<typeof pluginInfoSchema>;
+
+export const toggleResultSchema = pluginInfoSchema
+  .pick({ id: true, enabled: true, state: true, error: true })
+  .extend({
+    /** The other plugins that were switched along with it. */
+    cascaded: z.array(z.string()),
+  });
+export type ToggleResult = z.infer<typeof toggleResultSchema>;
+
+export const settingsSchema = z.record(z.string(), z.unknown());
+export type Settings = z.infer<typeof settingsSchema>;
+
+export const statusSchema = z.object({
+  status: z.literal('running'),
+  version: z.string(),
+  /** How many plugins are enabled. */
+  plugins: z.number(),
+  /** In seconds. */
+  uptime: z.number(),
+  pid: z.number(),
+  home: z.string(),
+});
+export type Status = z.infer<typeof statusSchema>;

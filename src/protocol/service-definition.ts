@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import type { MetricSeries } from './metrics.ts';
+import { metricSeriesSchema } from './metrics.ts';
+
+/** A file of a service that the user may edit. */
+export interface ConfigFileDefinition {
+  /** The path below the plugin's data folder, which is also the name that the user sees. */
+  name: string;
+  /** Written when the file does not exist. An existing file is the user's, and is left alone. */
+  initial?: string;
+  /** For highlighting: `ini`, `nginx`, `json`, `yaml`, `toml`, `shell` or `conf`, the default. */
+  language?: string;
+  /** Shows a file that the plugin generates. */
+  readOnly?: boolean;
+}
+
+/** How to find the installed versions of a service's command. */
+export interface VersionsDefinition {
+  /** The arguments that make the command print its version. The default is `--version`. */
+  args?: string[];
+  /** Further places to look. `*` stands for any text within one path segment. */
+  paths?: string[];
+}
+
+/** The part of a service's definition that is data. */
+export interface ServiceData {
+  /** Unique among all plugins: letters, digits, `.`, `_` and `-`. */
+  id: string;
+  /** The default is the id. */
+  displayName?: string;
+  /** One line under the name. */
+  description?: string;
+  /** The program, by path or on `PATH`. No shell is involved. Needs the `process` permission. */
+  command?: string;
+  args?: string[];
+  /** The default is the plugin's data folder. */
+  cwd?: string;
+  /** Added to the daemon's environment. */
+  env?: Record<string, string>;
+  /** The service is ready once its own process accepts connections on this loopback port. */
+  port?: number;
+  /** The service is ready once it has printed this text, and its port, if any, is open. */
+  readyText?: string;
+  /** How long a start may take. The default is 30 seconds. */
+  readyTimeoutMs?: number;
+  /** Starts with the plugin, unless the user has stopped it. */
+  autostart?: boolean;
+  /** What to do when it ends by itself. The default is `on-failure`. */
+  restart?: 'on-failure' | 'always' | 'never';
+  /** The default is `SIGTERM`. */
+  stopSignal?: 'SIGTERM' | 'SIGINT' | 'SIGQUIT' | 'SIGHUP' | 'SIGUSR1' | 'SIGUSR2' | 'SIGWINCH';
+  /** Who gets the stop signal: every process (the default), or only the first, which then ends its workers. */
+  stopTarget?: 'tree' | 'leader';
+  /** How long a stop may take before everything is killed. The default is 5 seconds. */
+  stopTimeoutMs?: number;
+  /** Shown when the command is not found, for example the command that installs it. */
+  installHint?: string;
+  /** Marks the service unavailable, for this reason. */
+  unavailable?: string;
+  /** Where the service can be opened in a browser. */
+  url?: string;
+  /** Labels and units for the custom values of `emitMetrics`. */
+  metrics?: MetricSeries[];
+  configFiles?: ConfigFileDefinition[];
+  /** Lets the user switch between the installed versions of `command`. */
+  versions?: VersionsDefinition;
+}
+
+export const SERVICE_HOOKS = ['start', 'stop', 'prepare', 'validateConfig', 'reloadConfig'] as const;
+export type ServiceHook = (typeof SERVICE_HOOKS)[number];
+
+const text = z.string().refine((value) => !value.includes('\0'), 'must not contain a NUL character');
+
+export const serviceIdSchema = z
+  .string()
+  .regex(
+    /^[A-Za-z0-9][\w.-]{0,63}$/,
+    'must be 1 to 64 letters, digits, ".", "_" or "-", starting with a letter or digit',
+  );
+
+export const serviceDefinitionSchema = z.object({
+  id: serviceIdSchema,
+  displayName: z.string().min(1).max(120).optional(),
+  description: z.string().max(10_000).optional(),
+  command: text.min(1).optional(),
+  args: z.array(text).default([]),
+  cwd: text.optional(),
+  env: z.record(z.string().regex(/^[^=\0]+$/), text).default({}),
+  port: z.number().int().min(1).max(65_535).optional(),
+  readyText: z.string().min(1).max(1000).optional(),
+  readyTimeoutMs: z.number().int().min(1).max(3_600_000).default(30_000),
+  autostart: z.boolean().default(false),
+  restart: z.enum(['on-failure', 'always', 'never']).default('on-failure'),
+  stopSignal: z
+    .enum(['SIGTERM', 'SIGINT', 'SIGQUIT', 'SIGHUP', 'SIGUSR1', 'SIGUSR2', 'SIGWINCH'])
+    .default('SIGTERM'),
+  stopTarget: z.enum(['tree', 'leader']).default('tree'),
+  stopTimeoutMs: z.number().int().min(0).max(600_000).default(5000),
+  installHint: z.string().max(1000).optional(),
+  unavailable: z.string().min(1).max(1000).optional(),
+  url: z.url({ protocol: /^https?$/ }).optional(),
+  metrics: z.array(metricSeriesSchema).max(32).default([]),
+  configFiles: z
+    .array(
+      z.object({
+        name: z.string().regex(/^\w[\w.-]*(\/\w[\w.-]*)*$/, 'must be a path below the data folder'),
+        initial: z.string().default(''),
+        language: z.string().default('conf'),
+        readOnly: z.boolean().default(false),
+      }),
+    )
+    .max(64)
+    .default([]),
+  versions: z
+    .object({ args: z.array(text).default(['--version']), paths: z.array(text).default([]) })
+    .optional(),
+  /** The hooks that the plugin implements for this service. */
+  hooks: z.array(z.enum(SERVICE_HOOKS)).default([]),
+}) satisfies z.ZodType<ServiceData, ServiceData>;
+export type ServiceSpec = z.infer<typeof serviceDefinitionSchema>;

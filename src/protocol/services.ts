@@ -1,0 +1,65 @@
+import { z } from 'zod';
+import { metricSeriesSchema } from './metrics.ts';
+
+export const serviceStateSchema = z.enum([
+  'stopped',
+  'starting',
+  'running',
+  'stopping',
+  'crashed',
+  'unavailable',
+]);
+export type ServiceState = z.infer<typeof serviceStateSchema>;
+
+export const serviceInfoSchema = z.object({
+  id: z.string(),
+  pluginId: z.string(),
+  displayName: z.string(),
+  description: z.string(),
+  state: serviceStateSchema,
+  pid: z.number().nullable(),
+  port: z.number().nullable(),
+  /** 100 is one full core. */
+  cpuPercent: z.number(),
+  memoryBytes: z.number(),
+  uptimeSeconds: z.number(),
+  error: z.string().nullable(),
+  startedAt: z.iso.datetime().nullable(),
+  /** When a crashed service will be restarted. `null` if it will not be. */
+  retryAt: z.iso.datetime().nullable(),
+  /** What a crashed service printed last. */
+  lastLines: z.array(z.string()),
+  url: z.string().nullable(),
+  /** The custom metrics that its plugin declares. */
+  series: z.array(metricSeriesSchema),
+  /** The latest value of each custom metric. */
+  metrics: z.record(z.string(), z.number()),
+  hasConfig: z.boolean(),
+  hasVersions: z.boolean(),
+});
+export type ServiceInfo = z.infer<typeof serviceInfoSchema>;
+
+export const serviceActionSchema = z.enum(['start', 'stop', 'restart']);
+export type ServiceAction = z.infer<typeof serviceActionSchema>;
+
+export const configFileSchema = z.object({
+  name: z.string(),
+  content: z.string(),
+  /** Changes with the content. A save must name the revision that it was edited from. */
+  revision: z.string(),
+  language: z.string(),
+  readOnly: z.boolean(),
+});
+export type ConfigFile = z.infer<typeof configFileSchema>;
+
+export const serviceConfigSchema = z.object({ serviceId: z.string(), files: z.array(configFileSchema) });
+export type ServiceConfig = z.infer<typeof serviceConfigSchema>;
+
+export const configEditSchema = configFileSchema.pick({ name: true, content: true, revision: true });
+export type ConfigEdit = z.infer<typeof configEditSchema>;
+
+export const configRevisionSchema = configEditSchema.extend({ replacedAt: z.iso.datetime() });
+export type ConfigRevision = z.infer<typeof configRevisionSchema>;
+
+export const serviceVersionSchema = z.object({ version: z.string(), path: z.string(), active: z.boolean() });
+export type ServiceVersion = z.infer<typeof serviceVersionSchema>;

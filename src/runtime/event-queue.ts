@@ -1,0 +1,78 @@
+import type { PluginEvents } from '../sdk/events.ts';
+import type { Host } from './host.ts';
+import { logger } from './logger.ts';
+
+/** What may wait for the daemon. Beyond this, events are dropped and counted. */
+const MAX_EVENTS = 20_000;
+const MAX_CHARACTERS = 8_000_000;
+const BATCH_EVENTS = 1000;
+const PAUSE_MS = 10;
+
+type Event = { type: string } & Record<string, unknown>;
+
+/** Sends events in batches, one batch at a time, so that a plugin that floods cannot swamp the daemon. */
+export class EventQueue {
+  readonly #host: Host;
+  /** Events that only matter in their latest version share a key. */
+  readonly #waiting = new Map<string | number, Event>();
+  #serial = 0;
+  #characters = 0;
+  #dropped = 0;
+  #sending: Promise<void> | undefined;
+
+  readonly events: PluginEvents = {
+    emitLogLine: (serviceId, text, stream = 'stdout') =>
+      this.#add({ type: 'log', serviceId, stream, line: `${text}` }),
+    emitMetrics: (serviceId, sample) => {
+      const key = `metrics ${serviceId}`;
+      const earlier = this.#waiting.get(key)?.['values'] as object | undefined;
+      this.#add({ type: 'metrics', serviceId, values: { ...earlier, ...sample } }, key);
+    },
+    emitServiceStateChanged: (serviceId, state, error) =>
+      this.#add({ type: 'state', serviceId, state, error }),
+    emitValidationStarted: (serviceId) => this.#add({ type: 'validation', serviceId, phase: 'started' }),
+    emitValidationFinished: (serviceId, problem) =>
+      this.#add({ ...problem, type: 'validation', serviceId, phase: problem ? 'failed' : 'passed' }),
+    emitProgress: (progress) => this.#add({ ...progress, type: 'progress' }, `progress ${progress.id}`),
+    emitDataChanged: () => this.#add({ type: 'data' }, 'data'),
+    emit: (name, data) => this.#add({ type: 'custom', name, data: JSON.parse(JSON.stringify(data ?? null)) }),
+  };
+
+  constructor(host: Host) {
+    this.#host = host;
+  }
+
+  async flush(): Promise<void> {
+    await this.#sending;
+  }
+
+  #add(event: Event, key: string | number = ++this.#serial): void {
+    if (this.#waiting.size >= MAX_EVENTS || this.#characters >= MAX_CHARACTERS) {
+      this.#dropped++;
+      return;
+    }
+    this.#characters += sizeOf(event);
+    this.#waiting.set(key, event);
+    this.#sending ??= this.#drain();
+  }
+
+  async #drain(): Promise<void> {
+    await Promise.resolve();
+    while (this.#waiting.size > 0) {
+      const batch: Event[] = [];
+      for (const [key, event] of this.#waiting) {
+        this.#waiting.delete(key);
+        this.#characters -= sizeOf(event);
+        if (batch.push(event) === BATCH_EVENTS) break;
+      }
+      await this.#host.emit(batch).catch((error: unknown) => logger.warn('Events could not be sent:', error));
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+    }
+    if (this.#dropped > 0)
+      logger.warn(`${this.#dropped} events were dropped: they came faster than they could be sent.`);
+    this.#dropped = 0;
+    this.#sending = undefined;
+  }
+}
+
+const sizeOf = ({ line }: Event): number => (typeof line === 'string' ? line.length : 0);

@@ -1,0 +1,26 @@
+// The program that a plugin runs inside. The daemon starts it with an IPC channel.
+import { createBirpc } from 'birpc';
+import { messageOf } from '../protocol/message-of.ts';
+import { RPC_OPTIONS, type HostRpc, type PluginRpc } from '../protocol/rpc.ts';
+import { explainDenial } from './denial.ts';
+import type { Host } from './host.ts';
+import { createPluginRpc } from './plugin-rpc.ts';
+
+const host: Host = createBirpc<HostRpc, PluginRpc>(
+  createPluginRpc(() => host),
+  {
+    ...RPC_OPTIONS,
+    post: (frame: object) => process.send?.(frame, undefined, undefined, () => {}),
+    on: (receive) => void process.on('message', receive),
+  },
+);
+
+function crash(error: unknown): void {
+  console.error(error);
+  void host.crashed(messageOf(explainDenial(error))).finally(() => process.exit(1));
+}
+
+process.on('uncaughtException', crash);
+process.on('unhandledRejection', crash);
+// The daemon is gone, or has let go of this plugin.
+process.on('disconnect', () => process.exit(0));

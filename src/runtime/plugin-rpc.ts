@@ -1,0 +1,44 @@
+import type { CallId, PluginRpc } from '../protocol/rpc.ts';
+import type { Host } from './host.ts';
+import { LoadedPlugin } from './loaded-plugin.ts';
+
+/** Answers the daemon's calls, giving each a signal that the daemon can abort. */
+export function createPluginRpc(host: () => Host): PluginRpc {
+  const running = new Map<CallId, AbortController>();
+  let loaded: LoadedPlugin | undefined;
+
+  const plugin = (): LoadedPlugin => {
+    if (!loaded) throw new Error('The plugin has not been initialised.');
+    return loaded;
+  };
+  const abortable = async <T>(call: CallId, work: (signal: AbortSignal) => Promise<T>): Promise<T> => {
+    const controller = new AbortController();
+    running.set(call, controller);
+    try {
+      return await work(controller.signal);
+    } finally {
+      running.delete(call);
+    }
+  };
+
+  return {
+    initialize: (call, boot) =>
+      abortable(call, (signal) => (loaded = new LoadedPlugin(host(), boot)).initialize(signal)),
+    start: (call) => abortable(call, (signal) => plugin().start(signal)),
+    stop: (call) => abortable(call, (signal) => plugin().stop(signal)),
+    ping: () => {},
+    abort: (call) => {
+      running.get(call)?.abort();
+      loaded?.requests.abort(call);
+    },
+    applySettings: (call, settings) => abortable(call, () => plugin().settings.apply(settings)),
+    runHook: (call, id, hook, input) =>
+      abortable(call, (signal) => plugin().supervisor.runHook(id, hook, input, signal)),
+    serviceChanged: (service) => loaded?.supervisor.changed(service),
+    setImports: (imports) => plugin().parts.setImports(imports),
+    invoke: (call, invocation) => abortable(call, (signal) => plugin().parts.invoke(invocation, signal)),
+    request: (call, head) => plugin().requests.handle(call, head),
+    readResponse: (call) => plugin().requests.read(call),
+    describe: () => plugin().parts.describe(),
+  };
+}

@@ -1,0 +1,43 @@
+/** A sample for one service. A value counts until the next sample, or for five seconds at most. */
+export interface MetricsSample {
+  /** Replaces the measured CPU use. 1 is one full core. */
+  cpu?: number;
+  /** Replaces the measured memory, in units of 1,048,576 bytes. */
+  memMb?: number;
+  /** Custom values. Declare their labels and units under the service's `metrics`. */
+  [key: string]: number | undefined;
+}
+
+export interface Progress {
+  /** Names the task, so that later reports replace earlier ones. */
+  id: string;
+  message?: string;
+  /** From 0 to 1, if known. */
+  fraction?: number;
+  /** The default is `running`. */
+  state?: 'running' | 'done' | 'failed';
+  serviceId?: string;
+}
+
+/** Why a config file was refused. */
+export interface ConfigProblem {
+  message: string;
+  /** Counted from 1. */
+  line?: number;
+}
+
+/** Reports to the dashboard. An event for another plugin's service is dropped and noted in the plugin's log. */
+export interface PluginEvents {
+  emitLogLine(serviceId: string, line: string, stream?: 'stdout' | 'stderr'): void;
+  emitMetrics(serviceId: string, sample: MetricsSample): void;
+  /** For a service without a command: says that it came up, ended or broke by itself. */
+  emitServiceStateChanged(serviceId: string, state: 'running' | 'stopped' | 'crashed', error?: string): void;
+  emitValidationStarted(serviceId: string): void;
+  /** Pass the problem if the validation failed. */
+  emitValidationFinished(serviceId: string, problem?: ConfigProblem): void;
+  emitProgress(progress: Progress): void;
+  /** Makes the plugin's tables, forms and key-value lists fetch again. */
+  emitDataChanged(): void;
+  /** Sends up to 64 kB of JSON to the plugin's custom panels. */
+  emit(name: string, data?: unknown): void;
+}

@@ -1,0 +1,40 @@
+export {
+  classPart,
+  contract,
+  many,
+  objectPart,
+  one,
+  optional,
+  part,
+  valuePart,
+  type Contract,
+  type Factory,
+  type Handle,
+  type Lazy,
+  type Live,
+} from '../composition/index.ts';
+export { writeDurably } from '../protocol/durable-file.ts';
+export type { FieldSchema, FormSchema } from '../protocol/json-schema.ts';
+export { codeOf, messageOf } from '../protocol/message-of.ts';
+export type { MetricSeries } from '../protocol/metrics.ts';
+export type { Action, Field, PanelBridge, PanelProps, ValueFormat } from '../protocol/panels.ts';
+export type { PluginInfo } from '../protocol/plugins.ts';
+export type { ConfigFileDefinition, VersionsDefinition } from '../protocol/service-definition.ts';
+export type { ServiceInfo, ServiceState } from '../protocol/services.ts';
+export { decodeText } from '../protocol/text.ts';
+export type { UiDefinition } from '../protocol/ui.ts';
+export type { Logger, PluginContext, PluginSettings } from './context.ts';
+export { Results, type EndpointHandler, type Endpoints, type RequestContext } from './endpoints.ts';
+export type { ConfigProblem, MetricsSample, PluginEvents, Progress } from './events.ts';
+export { PluginBase, type WdcPlugin } from './plugin.ts';
+export {
+  PluginDirectory,
+  remoteContract,
+  ServiceDirectory,
+  type ContractRef,
+  type ServiceProvider,
+  type ServiceReader,
+  type ServiceRegistry,
+} from './services.ts';
+export type { CandidateFile, HookContext, ServiceDefinition, Supervisor } from './supervisor.ts';
+export { UiSchemaBuilder } from './ui-schema-builder.ts';

@@ -1,0 +1,15 @@
+import { onTestFinished } from 'vitest';
+import { TestDaemon } from './daemon.ts';
+
+export { freePort, isAlive, plugin, TestDaemon, until } from './daemon.ts';
+export { writeTree } from './folders.ts';
+export { needs } from './programs.ts';
+export { ROOT, run } from './run.ts';
+export { scratchFolder } from './scratch.ts';
+
+/** A daemon for the current test, with the default plugins off unless `defaults` says otherwise. */
+export async function startDaemon(options = {}) {
+  const daemon = await TestDaemon.start({ defaults: false, ...options });
+  onTestFinished(() => daemon.dispose());
+  return daemon;
+}
