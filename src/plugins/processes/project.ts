@@ -1,0 +1,97 @@
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { codeOf } from '../../sdk/index.ts';
+import { isPort, MAX_COMMAND_LENGTH } from './command.ts';
+import { parseDotenv } from './dotenv.ts';
+import { parsePackageJson } from './package-json.ts';
+import { packageManagerOf } from './package-manager.ts';
+import { parseProcfile } from './procfile.ts';
+import { quote } from './shell.ts';
+import { FileError, parseFile } from './text-file.ts';
+
+export const ENV_FILE = '.env';
+/** Where there are both, Procfile.dev is for this machine and Procfile for production. */
+const PREFERRED = ['Procfile.dev', 'Procfile', 'package.json'];
+
+export interface Entry {
+  name: string;
+  command: string;
+  needsPort: boolean;
+  /** Why it is not to be imported. */
+  skip?: string;
+}
+
+export interface Project {
+  /** Without links, so that two paths to one project are known as one. */
+  folder: string;
+  file: string;
+  /** The names of the folder's other files that could be imported. */
+  alternatives: string[];
+  entries: Entry[];
+  /** `PORT` in its `.env`. */
+  port: number | undefined;
+}
+
+const isProcfile = (name: string): boolean => /^procfile([._-]|$)|\.procfile$/i.test(name);
+const isImportable = (name: string): boolean => name === 'package.json' || isProcfile(name);
+
+/** Reads a project from its folder, a Procfile or a package.json. Throws a `FileError` if it cannot. */
+export async function readProject(path: string): Promise<Project> {
+  const { folder, name, alternatives } = await locate(path);
+  const file = join(folder, name);
+  const entries = await (isProcfile(name) ? procfileEntries(file) : scriptEntries(file));
+  if (!entries) throw new FileError(`${file} is not a file. Give the path of a Procfile or a package.json.`);
+  if (entries.length === 0) {
+    const otherwise = alternatives.length > 0 ? `, or give the path of ${alternatives.join(' or ')}` : '';
+    throw new FileError(`${file} has no ${isProcfile(name) ? 'entries' : 'scripts'}. Add one${otherwise}.`);
+  }
+  for (const entry of entries)
+    if (entry.command.length > MAX_COMMAND_LENGTH)
+      entry.skip = `longer than ${MAX_COMMAND_LENGTH} characters`;
+
+  const variables = await parseFile(join(folder, ENV_FILE), (text) => parseDotenv(text, process.env));
+  const port = Number(variables?.get('PORT'));
+  return { folder, file, alternatives, entries, port: isPort(port) ? port : undefined };
+}
+
+async function locate(path: string): Promise<{ folder: string; name: string; alternatives: string[] }> {
+  const refuse = (error: unknown): never => {
+    throw new FileError(
+      codeOf(error) === 'EACCES'
+        ? `${path} cannot be read. Check its permissions.`
+        : `There is nothing at ${path}. Check the path.`,
+    );
+  };
+  if (!(await stat(path).catch(refuse)).isDirectory()) {
+    const name = basename(path);
+    if (!isImportable(name))
+      throw new FileError(
+        `${path} is not a Procfile or a package.json. Give one of those, or the project's folder.`,
+      );
+    return { folder: await realpath(dirname(path)), name, alternatives: [] };
+  }
+
+  const found = (await readdir(path).catch(refuse)).filter(isImportable).toSorted();
+  const name = PREFERRED.find((each) => found.includes(each)) ?? found[0];
+  if (!name)
+    throw new FileError(`${path} has no Procfile and no package.json. Give the folder that has one.`);
+  return { folder: await realpath(path), name, alternatives: found.filter((each) => each !== name) };
+}
+
+async function procfileEntries(file: string): Promise<Entry[] | undefined> {
+  const commands = await parseFile(file, parseProcfile);
+  return (
+    commands &&
+    [...commands].map(([name, command]) => ({ name, command, needsPort: /\$\{?PORT\b/.test(command) }))
+  );
+}
+
+async function scriptEntries(file: string): Promise<Entry[] | undefined> {
+  const manifest = await parseFile(file, parsePackageJson);
+  const manager = await packageManagerOf(dirname(file));
+  return manifest?.scripts.map((script) => ({
+    ...script,
+    command: `${manager} run ${quote(script.name)}`,
+    needsPort: false,
+  }));
+}
