@@ -63,3 +63,10 @@ export type ConfigRevision = z.infer<typeof configRevisionSchema>;
 
 export const serviceVersionSchema = z.object({ version: z.string(), path: z.string(), active: z.boolean() });
 export type ServiceVersion = z.infer<typeof serviceVersionSchema>;
+
+/** The outcome of starting or stopping all services. */
+export const bulkResultSchema = z.object({
+  done: z.array(z.string()),
+  failed: z.array(z.object({ id: z.string(), message: z.string() })),
+});
+export type BulkResult = z.infer<typeof bulkResultSchema>;

@@ -7,6 +7,7 @@ import { Logs } from '../logs/index.ts';
 import { Spawn } from '../os/index.ts';
 import { Os } from '../os/platform.ts';
 import { Config, HomeFolder, Store } from '../store/index.ts';
+import { addBulkRoutes } from './bulk-routes.ts';
 import { ConfigFiles } from './config-files.ts';
 import { Launcher } from './launcher.ts';
 import { addServiceRoutes } from './routes.ts';
@@ -48,4 +49,5 @@ export const parts = [
     { supervisor: Services, configs: Configs, versions: Versions },
     addServiceRoutes,
   ),
+  routesPart('BulkRoutes', { supervisor: Services }, addBulkRoutes),
 ];

@@ -1,0 +1,27 @@
+import { useQuery } from '@tanstack/react-query';
+import type { PluginInfo } from '../../protocol/plugins.ts';
+import type { Navigation, PluginUi } from '../../protocol/ui.ts';
+import { get } from './client.ts';
+
+/** Queries below this key are fetched again on each `plugins` event. */
+export const PLUGINS = 'plugins';
+
+export const pluginPath = (id: string): string => `/api/plugins/${encodeURIComponent(id)}`;
+
+export const pluginsQuery = {
+  queryKey: [PLUGINS, 'list'],
+  queryFn: () => get<PluginInfo[]>('/api/plugins'),
+  staleTime: Infinity,
+};
+
+export const usePlugins = () => useQuery(pluginsQuery);
+
+export const useNavigation = () =>
+  useQuery({
+    queryKey: [PLUGINS, 'navigation'],
+    queryFn: async () => (await get<Navigation>('/api/plugins/ui')).entries,
+    staleTime: Infinity,
+  });
+
+export const usePluginUi = (id: string) =>
+  useQuery({ queryKey: [PLUGINS, 'ui', id], queryFn: () => get<PluginUi>(`${pluginPath(id)}/ui`) });

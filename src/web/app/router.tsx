@@ -1,0 +1,46 @@
+import { lazy, type ComponentType } from 'react';
+import { createBrowserRouter, Navigate } from 'react-router';
+import { useSession } from '../api/session.ts';
+import { DashboardPage } from '../features/dashboard/dashboard-page.tsx';
+import { PluginPage } from '../features/plugin-page/plugin-page.tsx';
+import { PluginsPage } from '../features/plugins/plugins-page.tsx';
+import { ServicePage } from '../features/service/service-page.tsx';
+import { SignInPage } from '../features/sign-in/sign-in-page.tsx';
+import { Shell } from './shell.tsx';
+
+const onDemand = (load: () => Promise<ComponentType>) => lazy(async () => ({ default: await load() }));
+
+const ActivityPage = onDemand(
+  async () => (await import('../features/activity/activity-page.tsx')).ActivityPage,
+);
+const CompositionPage = onDemand(
+  async () => (await import('../features/composition/composition-page.tsx')).CompositionPage,
+);
+const LogsPage = onDemand(async () => (await import('../features/logs/logs-page.tsx')).LogsPage);
+const PluginDetailsPage = onDemand(
+  async () => (await import('../features/plugins/plugin-details-page.tsx')).PluginDetailsPage,
+);
+
+/** The address stays as it is while signing in, so a deep link opens afterwards. */
+function Root() {
+  const token = useSession((session) => session.token);
+  return token ? <Shell key={token} /> : <SignInPage />;
+}
+
+export const createRouter = () =>
+  createBrowserRouter([
+    {
+      Component: Root,
+      children: [
+        { index: true, Component: DashboardPage },
+        { path: 'activity', Component: ActivityPage },
+        { path: 'composition', Component: CompositionPage },
+        { path: 'logs', Component: LogsPage },
+        { path: 'plugins', Component: PluginsPage },
+        { path: 'plugins/:id', Component: PluginDetailsPage },
+        { path: 'services', element: <Navigate replace to="/" /> },
+        { path: 'services/:id', Component: ServicePage },
+        { path: '*', Component: PluginPage },
+      ],
+    },
+  ]);

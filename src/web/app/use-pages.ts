@@ -1,0 +1,27 @@
+import { Blocks, History, LayoutDashboard, ScrollText, Workflow } from 'lucide-react';
+import { useNavigation } from '../api/plugins.ts';
+import type { PageLink } from '../features/palette/use-commands.ts';
+import { iconNamed } from '../ui/icons.ts';
+
+const OVERVIEW: PageLink[] = [
+  { label: 'Dashboard', route: '/', icon: LayoutDashboard },
+  { label: 'Logs', route: '/logs', icon: ScrollText },
+  { label: 'Activity', route: '/activity', icon: History },
+];
+
+const CONSOLE: PageLink[] = [
+  { label: 'Plugins', route: '/plugins', icon: Blocks },
+  { label: 'Composition', route: '/composition', icon: Workflow },
+];
+
+/** The sidebar's groups. A plugin's category stands where its first entry does. */
+export function usePages(): { category?: string; pages: PageLink[] }[] {
+  const entries = useNavigation().data ?? [];
+  const categories = [...new Set(entries.map(({ category }) => category))].map((category) => ({
+    category,
+    pages: entries
+      .filter((entry) => entry.category === category)
+      .map(({ label, route, icon }) => ({ label, route, icon: iconNamed(icon) })),
+  }));
+  return [{ pages: OVERVIEW }, ...categories, { category: 'Console', pages: CONSOLE }];
+}

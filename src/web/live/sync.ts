@@ -1,0 +1,39 @@
+import { pluginDataKey } from '../api/plugin-endpoints.ts';
+import { PLUGINS } from '../api/plugins.ts';
+import { queryClient, refresh } from '../api/query-client.ts';
+import { serviceChanged, serviceRemoved } from '../api/services.ts';
+import { connect, on } from './events.ts';
+import { forgetTasks, taskReported } from './tasks.ts';
+import { addVitals, loadVitals } from './vitals.ts';
+
+/** Keeps all that the page holds in step with the daemon. Returns the way to stop. */
+export function startSync(): () => void {
+  /** A hidden tab fetches everything when it is shown. */
+  const refreshIfShown = (key: string[]) => void (document.hidden || refresh(key));
+  const stops = [
+    on('resync', () => {
+      forgetTasks();
+      void refresh(document.hidden ? ['services'] : []);
+      if (!document.hidden) void loadVitals();
+    }),
+    on('plugins', ({ pluginId }) => {
+      refreshIfShown([PLUGINS]);
+      if (pluginId) refreshIfShown(pluginDataKey(pluginId));
+    }),
+    on('data', ({ pluginId }) => refreshIfShown(pluginDataKey(pluginId))),
+    on('service', serviceChanged),
+    on('service-removed', ({ id }) => serviceRemoved(id)),
+    on('metrics', (batch) => addVitals([batch])),
+    on('progress', taskReported),
+    on('activity', ({ kind, pluginId, serviceId }) => {
+      refreshIfShown(['activity']);
+      if (serviceId) refreshIfShown(['service', serviceId]);
+      else if (kind === 'failed' || kind === 'disabled') forgetTasks(pluginId);
+    }),
+    connect(),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+    void queryClient.invalidateQueries({ refetchType: 'none' });
+  };
+}

@@ -1,0 +1,43 @@
+import type { MetricValues } from '../../../protocol/metrics.ts';
+
+export interface Point {
+  time: number;
+  values: MetricValues;
+}
+
+export type Columns = [times: number[], values: (number | null)[]];
+
+/** One series as uPlot wants it. A `null` between two points that are more than a step apart breaks the line. */
+export function columnsOf(points: readonly Point[], key: string, stepMs: number): Columns {
+  // A busy machine may skip one sample of a service that stayed up.
+  const longestStep = Math.max(2500, stepMs * 1.5);
+  const [times, values]: Columns = [[], []];
+  for (const { time, values: all } of points) {
+    const last = times.at(-1);
+    if (last !== undefined && time - last > longestStep) {
+      times.push(last + stepMs);
+      values.push(null);
+    }
+    times.push(time);
+    values.push(all[key] ?? null);
+  }
+  return [times, values];
+}
+
+/** The position of the highest value between two times, or -1. Of equal ones, the nearest to the middle. */
+export function peakWithin([times, values]: Columns, from: number, to: number): number {
+  const offCentre = (at: number) => Math.abs(times[at]! - (from + to) / 2);
+  let peak = -1;
+  values.forEach((value, at) => {
+    if (value === null || times[at]! < from || times[at]! > to) return;
+    const best = values[peak] ?? -Infinity;
+    if (value > best || (value === best && offCentre(at) < offCentre(peak))) peak = at;
+  });
+  return peak;
+}
+
+/** The positions of values with no neighbour, which a line would not show. */
+export const loneValues = (values: readonly (number | null | undefined)[]): number[] =>
+  values.flatMap((value, at) =>
+    value !== null && (values[at - 1] ?? values[at + 1] ?? null) === null ? at : [],
+  );

@@ -1,0 +1,131 @@
+import uPlot from 'uplot';
+import type { Activity } from '../../../protocol/activity.ts';
+import { formatClock, formatDay, formatMetric } from '../../ui/format.ts';
+import { themeColors, type ThemeColors } from '../../ui/theme.ts';
+import { loneValues } from './chart-data.ts';
+
+export const PLOT_HEIGHT = 140;
+const FONT = '11px Inter, ui-sans-serif, system-ui, sans-serif';
+const [MINUTE, DAY] = [60_000, 86_400_000];
+const POWERS_OF_TWO = Array.from({ length: 50 }, (_, n) => 2 ** n);
+
+/** How each kind of mark is drawn. The sign tells them apart without colour. */
+export const MARKS: Partial<
+  Record<Activity['kind'], { sign: string; label: string; color: keyof ThemeColors }>
+> = {
+  started: { sign: '▲', label: 'Started', color: 'ok' },
+  crashed: { sign: '✕', label: 'Crashed', color: 'bad' },
+  configured: { sign: '◆', label: 'Config changed', color: 'warn' },
+};
+
+interface PlotSetup {
+  unit: string | undefined;
+  /** Plots with the same key share a crosshair. */
+  syncKey: string;
+  marks: () => readonly Activity[];
+  onCursor: (index: number | undefined) => void;
+  onZoom: (from: number, to: number) => void;
+}
+
+function timeLabel(time: number, stepMs: number): string {
+  if (stepMs < MINUTE) return formatClock(time);
+  const clock = formatClock(time).slice(0, 5);
+  return stepMs >= DAY || clock === '00:00' ? formatDay(time) : clock;
+}
+
+function drawMarks(plot: uPlot, marks: readonly Activity[], colors: ThemeColors): void {
+  const { ctx, bbox } = plot;
+  ctx.save();
+  ctx.font = `${9 * devicePixelRatio}px sans-serif`;
+  ctx.textAlign = 'center';
+  ctx.textBaseline = 'bottom';
+  ctx.lineWidth = devicePixelRatio;
+  ctx.setLineDash([3 * devicePixelRatio, 3 * devicePixelRatio]);
+  for (const { kind, timestamp } of marks) {
+    const mark = MARKS[kind];
+    const x = Math.round(plot.valToPos(Date.parse(timestamp), 'x', true));
+    if (!mark || x < bbox.left || x > bbox.left + bbox.width) continue;
+    ctx.strokeStyle = ctx.fillStyle = colors[mark.color];
+    ctx.beginPath();
+    ctx.moveTo(x, bbox.top);
+    ctx.lineTo(x, bbox.top + bbox.height);
+    ctx.stroke();
+    ctx.fillText(mark.sign, x, bbox.top);
+  }
+  ctx.restore();
+}
+
+function plotOptions(width: number, { unit, syncKey, marks, onCursor, onZoom }: PlotSetup): uPlot.Options {
+  const colors = themeColors();
+  const axis = {
+    stroke: colors.muted,
+    font: FONT,
+    ticks: { show: false },
+    grid: { stroke: colors.line, width: 1 },
+  };
+  const inBytes = unit?.startsWith('bytes');
+  const axisUnit = inBytes || unit === '%' ? unit : undefined;
+
+  const selected = (plot: uPlot) => {
+    const { left, width: dragged } = plot.select;
+    if (dragged > 0) onZoom(plot.posToVal(left, 'x'), plot.posToVal(left + dragged, 'x'));
+    plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+  };
+
+  return {
+    width,
+    height: PLOT_HEIGHT,
+    ms: 1,
+    padding: [12, 12, 0, 0],
+    legend: { show: false },
+    cursor: {
+      y: false,
+      sync: { key: syncKey, filters: { pub: (type) => type === 'mousemove' || type === 'mouseleave' } },
+      drag: { x: true, setScale: false, dist: 5 },
+      points: { size: 6, fill: colors.accent },
+      hover: { prox: 20 },
+    },
+    scales: {
+      x: { auto: false },
+      y: { range: (_, low, high) => [Math.min(0, low ?? 0), (high ?? 0) > 0 ? high * 1.1 : 1] },
+    },
+    axes: [
+      {
+        ...axis,
+        size: 24,
+        space: 80,
+        grid: { show: false },
+        values: (_, times, _axis, _space, step) => times.map((time) => timeLabel(time, step)),
+      },
+      {
+        ...axis,
+        size: 66,
+        space: 28,
+        ...(inBytes && { incrs: POWERS_OF_TWO }),
+        values: (_, values) => values.map((value) => formatMetric(value, axisUnit)),
+      },
+    ],
+    series: [
+      {},
+      {
+        stroke: colors.accent,
+        fill: `${colors.accent}1f`,
+        width: 1.5,
+        points: {
+          show: false,
+          size: 4,
+          fill: colors.accent,
+          filter: ({ data }) => loneValues([...data[1]!]),
+        },
+      },
+    ],
+    hooks: {
+      draw: [(plot) => drawMarks(plot, marks(), colors)],
+      setCursor: [({ cursor }) => onCursor(cursor.idxs?.[1] ?? undefined)],
+      setSelect: [selected],
+    },
+  };
+}
+
+export const createPlot = (element: HTMLElement, setup: PlotSetup): uPlot =>
+  new uPlot(plotOptions(element.clientWidth, setup), [[], []], element);

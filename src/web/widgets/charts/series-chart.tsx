@@ -1,0 +1,105 @@
+import { useEffect, useEffectEvent, useRef, useState } from 'react';
+import type uPlot from 'uplot';
+import 'uplot/dist/uPlot.min.css';
+import type { Activity } from '../../../protocol/activity.ts';
+import type { MetricSeries } from '../../../protocol/metrics.ts';
+import { formatMetric, formatMoment } from '../../ui/format.ts';
+import { useTheme } from '../../ui/theme.ts';
+import { columnsOf, peakWithin, type Point } from './chart-data.ts';
+import { createPlot, PLOT_HEIGHT } from './create-plot.ts';
+
+/** A click this many pixels from a spike means that spike. */
+const CLICK_REACH = 6;
+
+interface SeriesChartProps {
+  series: MetricSeries;
+  history: { from: number; to: number; stepMs: number; points: Point[]; marks: Activity[] };
+  syncKey: string;
+  onZoom: (from: number, to: number) => void;
+  /** Gets the start of the point that the user chose. */
+  onPick: (time: number) => void;
+}
+
+export function SeriesChart({
+  series: { key, label, unit },
+  history,
+  syncKey,
+  onZoom,
+  onPick,
+}: SeriesChartProps) {
+  const { from, to, stepMs, points, marks } = history;
+  const holder = useRef<HTMLDivElement>(null);
+  const plot = useRef<uPlot>(undefined);
+  const theme = useTheme((state) => state.theme);
+  const [hovered, setHovered] = useState<number>();
+  const columns = columnsOf(points, key, stepMs);
+  const [times, values] = columns;
+
+  const currentMarks = useEffectEvent(() => marks);
+  const zoom = useEffectEvent(onZoom);
+  const pickAt = useEffectEvent((left: number) => {
+    const timeAt = (offset: number) => plot.current!.posToVal(left + offset, 'x');
+    const time =
+      times[peakWithin(columns, timeAt(-CLICK_REACH) - stepMs / 2, timeAt(CLICK_REACH) + stepMs / 2)];
+    if (time !== undefined) onPick(time);
+  });
+
+  useEffect(() => {
+    const element = holder.current!;
+    const created = createPlot(element, {
+      unit,
+      syncKey,
+      marks: () => currentMarks(),
+      onCursor: setHovered,
+      onZoom: (start, end) => zoom(start, end),
+    });
+    plot.current = created;
+    // uPlot swallows the click that ends a drag.
+    created.over.addEventListener('click', ({ offsetX }) => pickAt(offsetX));
+    const observer = new ResizeObserver(() =>
+      created.setSize({ width: element.clientWidth, height: PLOT_HEIGHT }),
+    );
+    observer.observe(element);
+    return () => {
+      observer.disconnect();
+      created.destroy();
+    };
+  }, [unit, syncKey, theme]);
+
+  useEffect(() => {
+    plot.current!.batch((current: uPlot) => {
+      current.setData(columnsOf(points, key, stepMs), false);
+      current.setScale('x', { min: from, max: to });
+    });
+  }, [points, key, stepMs, from, to, unit, syncKey, theme]);
+
+  const peak = peakWithin(columns, from - stepMs, to);
+  const isCurrent = to - (times.at(-1) ?? 0) <= 3 * stepMs;
+  const shown = hovered ?? (isCurrent ? times.length - 1 : -1);
+  const textAt = (at: number) => (typeof values[at] === 'number' ? formatMetric(values[at], unit) : '–');
+
+  return (
+    <figure aria-label={label} className="min-w-0">
+      <figcaption className="flex items-baseline gap-2 px-2 whitespace-nowrap tabular-nums">
+        <span className="truncate text-xs text-muted">{label}</span>
+        <span data-value className="font-medium">
+          {textAt(shown)}
+        </span>
+        {hovered !== undefined && times[hovered] !== undefined && (
+          <time className="text-xs text-muted">{formatMoment(times[hovered])}</time>
+        )}
+        {peak >= 0 && (
+          <button
+            type="button"
+            title="Open the log at the peak"
+            className="ml-auto text-xs text-muted hover:underline"
+            onClick={() => onPick(times[peak]!)}
+          >
+            peak {textAt(peak)}
+          </button>
+        )}
+      </figcaption>
+      <div ref={holder} className="plot cursor-crosshair overflow-hidden" style={{ height: PLOT_HEIGHT }} />
+    </figure>
+  );
+}

@@ -1,0 +1,72 @@
+import { useState } from 'react';
+import type { Action } from '../../../protocol/panels.ts';
+import { callEndpoint, fill, fillPath, type Row } from '../../api/plugin-endpoints.ts';
+import { Button } from '../../ui/button.tsx';
+import { confirm } from '../../ui/confirm.tsx';
+import { Dialog } from '../../ui/dialog.tsx';
+import { iconNamed } from '../../ui/icons.ts';
+import { toast, toastFailure } from '../../ui/toast.tsx';
+import { EndpointForm } from './endpoint-form.tsx';
+
+interface ActionProps {
+  pluginId: string;
+  /** The row that the action is about, in a table. */
+  row?: Row;
+}
+
+function ActionButton({ pluginId, action, row }: ActionProps & { action: Action }) {
+  const { label, endpoint, method = 'POST', icon, destructive, form, when } = action;
+  const [asking, setAsking] = useState(false);
+  const [busy, setBusy] = useState(false);
+  const values = row ?? {};
+
+  const call = async (body?: Row) => {
+    const message = fill(action.confirm ?? 'This cannot be undone.', values);
+    const question = { title: `${label}?`, message, confirmLabel: label, destructive };
+    if ((destructive || action.confirm) && !(await confirm(question))) return;
+    setBusy(true);
+    try {
+      const answer = await callEndpoint(pluginId, method, fillPath(endpoint, values), body);
+      setAsking(false);
+      // A row shows the outcome itself.
+      if (answer ?? !row) toast({ message: answer ?? `${label}: done.` });
+    } finally {
+      setBusy(false);
+    }
+  };
+
+  const offered = !row || !when || when.in.includes(row[when.key]);
+  return (
+    <>
+      {offered && (
+        <Button
+          small={row !== undefined}
+          variant={destructive ? 'danger' : 'plain'}
+          icon={icon ? iconNamed(icon) : undefined}
+          busy={busy}
+          onClick={() => (form ? setAsking(true) : void call().catch(toastFailure))}
+        >
+          {label}
+        </Button>
+      )}
+      {asking && form && (
+        <Dialog title={label} onClose={() => setAsking(false)}>
+          {form.description && <p className="mb-4 text-muted">{form.description}</p>}
+          <EndpointForm
+            pluginId={pluginId}
+            load={form.load && fillPath(form.load, values)}
+            schema={form.schema}
+            values={row}
+            submitLabel={form.submitLabel ?? label}
+            onSubmit={call}
+            onCancel={() => setAsking(false)}
+          />
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+export function ActionButtons({ actions = [], ...props }: ActionProps & { actions?: readonly Action[] }) {
+  return actions.map((action, n) => <ActionButton key={n} action={action} {...props} />);
+}

@@ -1,0 +1,75 @@
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { formatBytes, formatDuration } from '../../../protocol/format.ts';
+import type { Field, ValueFormat } from '../../../protocol/panels.ts';
+import { fillPath, textOf, type Row } from '../../api/plugin-endpoints.ts';
+import { CopyButton } from '../../ui/copy-button.tsx';
+import { Facts } from '../../ui/facts.tsx';
+import { formatMetric, formatMoment } from '../../ui/format.ts';
+import { StateBadge } from '../../ui/state-badge.tsx';
+
+const NUMERIC: Partial<Record<ValueFormat, (value: number) => string>> = {
+  number: (value) => value.toLocaleString('en', { maximumFractionDigits: 3 }),
+  bytes: formatBytes,
+  percent: (value) => formatMetric(value, '%'),
+  duration: formatDuration,
+};
+
+export const isNumeric = ({ format = 'text' }: Field): boolean => Object.hasOwn(NUMERIC, format);
+
+/** A value as the user reads it. One that does not fit its format is shown as it is. */
+export function shownText(field: Field, value: unknown): string {
+  if (typeof value === 'boolean') return value ? 'Yes' : 'No';
+  if (typeof value === 'number' && isNumeric(field)) return NUMERIC[field.format!]!(value);
+  const time = field.format === 'time' && typeof value === 'string' ? Date.parse(value) : NaN;
+  return Number.isNaN(time) ? textOf(value) : formatMoment(time);
+}
+
+/** A field for each key of a row, for a panel that names none. */
+export const fieldsOf = (row: Row = {}): Field[] =>
+  Object.keys(row).map((key) => {
+    const words = key.replaceAll(/([a-z\d])([A-Z])|[_-]+/g, '$1 $2').toLowerCase();
+    return { key, label: words.charAt(0).toUpperCase() + words.slice(1) };
+  });
+
+function draw(field: Field, row: Row, text: string): ReactNode {
+  const { format, to } = field;
+  if (format === 'state') return <StateBadge state={text} />;
+  if (to && /^\/(?![/\\])/.test(to))
+    return (
+      <Link className="link" to={fillPath(to, row)}>
+        {text}
+      </Link>
+    );
+  if (format === 'link' && /^https?:\/\//i.test(text))
+    return (
+      <a className="link" href={text} target="_blank" rel="noreferrer">
+        {text}
+      </a>
+    );
+  return format === 'code' ? <code className="font-mono text-xs">{text}</code> : text;
+}
+
+export function FieldValue({ field, row }: { field: Field; row: Row }) {
+  const value = row[field.key];
+  const text = shownText(field, value);
+  if (text === '') return <span className="text-muted">–</span>;
+  const drawn = <span className="min-w-0 whitespace-pre-wrap">{draw(field, row, text)}</span>;
+  if (!field.copy) return drawn;
+  return (
+    <span className="flex items-baseline gap-1">
+      {drawn}
+      <span className="-my-1 self-start">
+        <CopyButton label={`Copy ${field.label}`} text={() => textOf(value)} />
+      </span>
+    </span>
+  );
+}
+
+export function FieldList({ row, fields = fieldsOf(row) }: { row: Row; fields?: readonly Field[] }) {
+  return (
+    <Facts
+      entries={fields.map((field) => [field.label, <FieldValue key={field.key} field={field} row={row} />])}
+    />
+  );
+}

@@ -1,0 +1,64 @@
+import { Suspense } from 'react';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { Panel } from '../../protocol/ui.ts';
+import { Button } from '../ui/button.tsx';
+import { ErrorBoundary } from '../ui/error-boundary.tsx';
+import { Loading, Notice } from '../ui/states.tsx';
+import { widgetFor } from './registry.ts';
+
+function PanelBox({ pluginId, panel: { type, props } }: { pluginId: string; panel: Panel }) {
+  const widget = widgetFor(type);
+  if (!widget)
+    return <Notice tone="warn" text={`This version of the console cannot draw a \`${type}\` panel.`} />;
+  const missing = widget.needs.find((name) => props[name] === undefined);
+  if (missing)
+    return <Notice text={`This \`${type}\` panel cannot be drawn: the plugin gives it no \`${missing}\`.`} />;
+
+  const loading = (
+    <div className="box h-full">
+      <Loading />
+    </div>
+  );
+  return (
+    <ErrorBoundary
+      resetKey={JSON.stringify(props)}
+      fallback={(error, retry) => (
+        <Notice text={`This \`${type}\` panel has crashed: ${messageOf(error)}`}>
+          <Button small onClick={retry}>
+            Try again
+          </Button>
+        </Notice>
+      )}
+    >
+      <Suspense fallback={loading}>
+        <widget.component {...props} key={undefined} pluginId={pluginId} />
+      </Suspense>
+    </ErrorBoundary>
+  );
+}
+
+/** A panel keeps its state while others come and go around it. */
+function keysOf(panels: Panel[]): string[] {
+  const seen = new Map<string, number>();
+  return panels.map(({ type, props }) => {
+    const identity = JSON.stringify([type, props['serviceId'], props['endpoint'], props['src']]);
+    seen.set(identity, (seen.get(identity) ?? 0) + 1);
+    return identity + seen.get(identity);
+  });
+}
+
+export function PanelGrid({ pluginId, panels }: { pluginId: string; panels: Panel[] }) {
+  const keys = keysOf(panels);
+  return (
+    <div className="flex flex-wrap gap-4">
+      {panels.map((panel, n) => (
+        <div
+          key={keys[n]}
+          className={`min-w-0 grow ${widgetFor(panel.type)?.narrow ? 'basis-[27rem]' : 'basis-full'}`}
+        >
+          <PanelBox pluginId={pluginId} panel={panel} />
+        </div>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,34 @@
+import { lazy, type ComponentType } from 'react';
+import type { PanelProps } from '../../protocol/panels.ts';
+import { ServiceCardWidget } from './service/service-card.tsx';
+import type { WidgetProps } from './widget.ts';
+
+interface Widget<Props> {
+  component: ComponentType<Props>;
+  /** The props without which it cannot be drawn. */
+  needs: (keyof Props)[];
+  /** Shares a row with its neighbour where there is room. */
+  narrow?: boolean;
+}
+
+/** All but the card, which the first screen has, are loaded when a page first shows them. */
+const WIDGETS: { [T in keyof PanelProps]: Widget<WidgetProps<T>> } = {
+  'service-card': { component: ServiceCardWidget, needs: ['serviceId'], narrow: true },
+  'log-viewer': { component: lazy(() => import('./logs/log-viewer.tsx')), needs: ['serviceId'] },
+  'metrics-chart': { component: lazy(() => import('./charts/metrics-chart.tsx')), needs: ['serviceId'] },
+  'config-editor': { component: lazy(() => import('./config/config-editor.tsx')), needs: ['serviceId'] },
+  'version-switcher': {
+    component: lazy(() => import('./service/version-switcher.tsx')),
+    needs: ['serviceId'],
+    narrow: true,
+  },
+  table: { component: lazy(() => import('./data/table.tsx')), needs: ['endpoint'] },
+  form: { component: lazy(() => import('./data/form.tsx')), needs: ['endpoint', 'schema'], narrow: true },
+  'key-value': { component: lazy(() => import('./data/key-value.tsx')), needs: ['endpoint'], narrow: true },
+  actions: { component: lazy(() => import('./data/actions.tsx')), needs: ['actions'], narrow: true },
+  custom: { component: lazy(() => import('./custom/custom-panel.tsx')), needs: ['src'] },
+};
+
+/** Props come from a plugin unchecked. A widget that they break is caught by its box. */
+export const widgetFor = (type: string): Widget<Record<string, unknown>> | undefined =>
+  Object.hasOwn(WIDGETS, type) ? (Reflect.get(WIDGETS, type) as Widget<Record<string, unknown>>) : undefined;

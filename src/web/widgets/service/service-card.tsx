@@ -1,0 +1,95 @@
+import { ExternalLink, Play, RotateCw, Square } from 'lucide-react';
+import { memo, useRef } from 'react';
+import { Link } from 'react-router';
+import type { ServiceInfo } from '../../../protocol/services.ts';
+import { useService } from '../../api/services.ts';
+import { Button } from '../../ui/button.tsx';
+import { Message } from '../../ui/message.tsx';
+import { StateBadge } from '../../ui/state-badge.tsx';
+import { useInView } from '../../ui/use-in-view.ts';
+import type { WidgetProps } from '../widget.ts';
+import { actionsFor, runAction, useShownState } from './service-actions.ts';
+import { ServiceClock, ServiceVitals } from './service-vitals.tsx';
+import { WithService } from './with-service.tsx';
+
+export const ACTIONS = {
+  start: { icon: Play, verb: 'Start' },
+  stop: { icon: Square, verb: 'Stop' },
+  restart: { icon: RotateCw, verb: 'Restart' },
+};
+
+const LAST_LINES_SHOWN = 6;
+
+export const ServiceCard = memo(function ServiceCard({ service }: { service: ServiceInfo }) {
+  const { id, displayName, description, port, url, error, lastLines } = service;
+  const ref = useRef<HTMLElement>(null);
+  const live = useInView(ref);
+  const state = useShownState(service);
+  const broken = state === 'crashed' || state === 'unavailable';
+  const actions = actionsFor(state);
+
+  return (
+    <article
+      ref={ref}
+      aria-label={displayName}
+      className={`box flex h-full flex-col gap-3 p-4 ${state === 'crashed' ? 'border-bad/50' : ''}`}
+    >
+      <div className="flex items-start gap-1">
+        <div className="min-w-0 grow">
+          <h2 className="truncate font-semibold">
+            <Link to={`/services/${id}`} className="-outline-offset-2 hover:underline">
+              {displayName}
+            </Link>
+          </h2>
+          <p className="mt-0.5 flex min-h-4 flex-wrap items-center gap-x-3 text-xs text-muted tabular-nums">
+            <StateBadge state={state} />
+            {url && state === 'running' ? (
+              <a href={url} target="_blank" rel="noreferrer" className="link inline-flex items-center gap-1">
+                {port ? `port ${port}` : 'open'}
+                <ExternalLink aria-hidden size={11} />
+              </a>
+            ) : (
+              port && <span>port {port}</span>
+            )}
+            <ServiceClock service={service} live={live} />
+          </p>
+        </div>
+        {actions.map((action, n) => (
+          <Button
+            // Counted from the right, so that the keyboard focus stays when Start turns into Stop.
+            key={actions.length - n}
+            icon={ACTIONS[action].icon}
+            label={`${ACTIONS[action].verb} ${displayName}`}
+            busy={state === 'stopping'}
+            onClick={() => void runAction(service, action)}
+          />
+        ))}
+      </div>
+      {broken && error && <Message className={state === 'crashed' ? 'text-bad' : ''} text={error} />}
+      {broken && lastLines.length > 0 && (
+        <pre className="rounded-md bg-sunken p-2 font-mono text-xs leading-5 wrap-anywhere whitespace-pre-wrap">
+          {lastLines
+            .slice(-LAST_LINES_SHOWN)
+            .map((line) => line.slice(0, 300))
+            .join('\n')}
+        </pre>
+      )}
+      {!broken && description && (
+        <p title={description} className="-mt-1 truncate text-xs text-muted">
+          {description}
+        </p>
+      )}
+      {!broken && <ServiceVitals service={service} live={live} />}
+    </article>
+  );
+});
+
+export function ServiceCardWidget({ serviceId }: WidgetProps<'service-card'>) {
+  const { data: service } = useService(serviceId);
+  if (service) return <ServiceCard service={service} />;
+  return (
+    <div className="box h-full">
+      <WithService id={serviceId}>{() => null}</WithService>
+    </div>
+  );
+}
