@@ -1,9 +1,10 @@
-import { stat } from 'node:fs/promises';
+import { access, constants, stat } from 'node:fs/promises';
 import { messageOf, Results } from '../../sdk/index.ts';
 import { envFileOf, FIELDS, parseCommand, type Command, type Problems } from './command.ts';
 import { readEnvFile } from './environment.ts';
 import { isObject } from './json.ts';
 import { badFields } from './refusals.ts';
+import { isMissing, whyUnreadable } from './text-file.ts';
 
 /** Ignored, so that a row can be fetched, changed and sent back. */
 const READ_ONLY = ['state', 'error', 'importedFrom', 'message'];
@@ -37,16 +38,25 @@ export async function commandFrom(body: Record<string, unknown>, current?: Comma
 
 /** Only what has changed is checked, so that a folder on an unplugged disk does not block other edits. */
 async function checkPaths(command: Command, current: Command | undefined): Promise<Problems> {
-  if (command.cwd !== current?.cwd) {
-    const stats = await stat(command.cwd).catch(() => undefined);
-    if (!stats?.isDirectory())
-      return { cwd: `There is no folder ${command.cwd}. Check the path, or create it.` };
-  }
+  const cwd = command.cwd === current?.cwd ? undefined : await folderProblem(command.cwd);
+  if (cwd) return { cwd };
   if (command.envFile === undefined || command.envFile === current?.envFile) return {};
   try {
     const found = await readEnvFile(command);
     return found ? {} : { envFile: `There is no file ${envFileOf(command)}. Check the path, or create it.` };
   } catch (error) {
     return { envFile: messageOf(error) };
+  }
+}
+
+async function folderProblem(path: string): Promise<string | undefined> {
+  try {
+    if (!(await stat(path)).isDirectory()) return `${path} is not a folder. Give the folder that it is in.`;
+    await access(path, constants.X_OK);
+    return undefined;
+  } catch (error) {
+    return isMissing(error)
+      ? `There is no folder ${path}. Check the path, or create it.`
+      : whyUnreadable(path, error);
   }
 }

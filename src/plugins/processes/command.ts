@@ -39,6 +39,8 @@ export type Problems = Record<string, string>;
 export const isText = (value: unknown): value is string =>
   typeof value === 'string' && !value.includes('\0') && !/\p{Surrogate}/u.test(value);
 
+export const isPath = (value: unknown): value is string => isText(value) && value.length <= MAX_PATH_LENGTH;
+
 export const isPort = (value: unknown): value is number =>
   typeof value === 'number' && Number.isInteger(value) && value >= 1 && value <= 65_535;
 
@@ -93,8 +95,6 @@ function parseShellCommand(value: unknown): string {
   // The shell would take the CR of a pasted Windows line end for part of a word.
   return value.replaceAll('\r\n', '\n');
 }
-
-const isPath = (value: unknown): value is string => isText(value) && value.length <= MAX_PATH_LENGTH;
 
 function parseFolder(value: unknown = '~'): string {
   const path = isPath(value) ? expandHome(value.trim()) : '';

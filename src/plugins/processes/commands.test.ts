@@ -56,6 +56,36 @@ test("a command runs in its folder with the folder's tools, and its environment 
   expect(await daemon.post(`${API}/commands/tools/stop`)).toMatchObject({ state: 'stopped' });
 });
 
+test('a colon in the folder adds no other folder to the PATH', async () => {
+  const cwd = join(await scratchFolder({ 'a:b/.keep': '' }), 'a:b');
+  await add({ id: 'colon', command: 'echo ">$PATH"', cwd });
+  expect(await outputOf(daemon, 'colon')).toEqual([process.env.PATH]);
+});
+
+test('a restart gets the env file as it is then, every time', async () => {
+  const cwd = await scratchFolder({ '.env': '' });
+  await add({ id: 'reread', command: 'echo ">$TURN"; sleep 600', cwd, envFile: '.env' });
+  for (let turn = 0; turn < 10; turn++) {
+    await writeFile(join(cwd, '.env'), `TURN=${turn}`);
+    await daemon.post(`${API}/commands/reread/restart`);
+    await expect.poll(() => daemon.logOf('reread')).toContain(`>${turn}`);
+  }
+  await daemon.delete(`${API}/commands/reread`);
+});
+
+test('a command starts with as much environment as the limits allow', async () => {
+  const variables = (prefix) => [1, 2, 3, 4].map((count) => [prefix + count, 'x'.repeat(99_997)]);
+  const cwd = await scratchFolder({
+    '.env': variables('F')
+      .map((each) => each.join('='))
+      .join('\n'),
+  });
+  const env = Object.fromEntries(variables('E'));
+  await add({ id: 'full', command: 'echo ">${#E4} ${#F4}"', cwd, env, envFile: '.env' });
+  expect(await outputOf(daemon, 'full')).toEqual(['99997 99997']);
+  await daemon.delete(`${API}/commands/full`);
+});
+
 test('an edit keeps what it leaves out, and resets what it clears', async () => {
   const cwd = await scratchFolder();
   await add({ id: 'edited', command: 'true', cwd, port: await freePort(), env: { A: '1' } });
@@ -71,6 +101,7 @@ test.each([
   [400, 'command', { command: ' ' }],
   [400, 'cwd', { cwd: 'relative' }],
   [400, 'cwd', { cwd: '~/no such folder' }],
+  [400, 'cwd', { cwd: '/bin/sh' }],
   [400, 'port', { port: 70_000 }],
   [400, 'env', { env: { 'A B': '1' } }],
   [400, 'env', { env: { A: 1 } }],

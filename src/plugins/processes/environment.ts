@@ -17,7 +17,9 @@ export function environmentOf(
   // A browser that a dev server opens would join its process tree, and be ended with it.
   const variables: Record<string, string> = { BROWSER: 'none', ...fromFile, ...ownVariables(command) };
   const path = variables['PATH'] || process.env['PATH'] || FALLBACK_PATH;
-  return { ...variables, PATH: [join(command.cwd, 'node_modules/.bin'), path].join(delimiter) };
+  const tools = join(command.cwd, 'node_modules/.bin');
+  // PATH has no escape for its delimiter, so such a folder would turn into two others.
+  return { ...variables, PATH: tools.includes(delimiter) ? path : tools + delimiter + path };
 }
 
 /** The variables in the command's env file as it is now, or nothing if there is no such file. */

@@ -2,7 +2,7 @@ import { isAbsolute, resolve } from 'node:path';
 import type { ServiceDirectory, ServiceInfo } from '../../sdk/index.ts';
 import { unknownFields } from './command-input.ts';
 import type { CommandList } from './command-list.ts';
-import { expandHome, isText, type Command } from './command.ts';
+import { expandHome, isPath, isText, type Command } from './command.ts';
 import { describeImport, listOf, type Skipped } from './import-message.ts';
 import { idFor, prefixFor } from './imported-ids.ts';
 import { portFor } from './imported-ports.ts';
@@ -48,7 +48,7 @@ export async function importProject(
 
 function parseRequest(body: Record<string, unknown>): { path: string; names: string[] } {
   const problems = unknownFields(body, ['path', 'names']);
-  const path = isText(body['path']) ? expandHome(body['path'].trim()) : '';
+  const path = isPath(body['path']) ? expandHome(body['path'].trim()) : '';
   if (!isAbsolute(path))
     problems['path'] =
       'Give the full path of a project folder, a Procfile or a package.json, starting with / or ~/.';

@@ -68,6 +68,13 @@ test('.env is read at each start, and its secrets are neither kept nor shown', a
   await expect(outputOf(daemon, 'secrets-show')).rejects.toThrow(`${folder}/.env, line 2`);
 });
 
+test('an import says when .env would win over a file that is meant to win over it', async () => {
+  const files = { Procfile: 'web: a', '.env.local': 'A=mine' };
+  const layered = await importFrom(await project('layered', { ...files, '.env': 'A=shared' }));
+  expect(layered.message).toContain('The values in .env will win over those in .env.local.');
+  expect((await importFrom(await project('single', files))).message).not.toContain('.env.local');
+});
+
 test('a folder named .env, as Python makes, counts as no env file', async () => {
   await importFrom(await project('python', { Procfile: 'job: echo ">ran"', '.env/pyvenv.cfg': '' }));
   expect(await outputOf(daemon, 'python-job')).toEqual(['ran']);

@@ -1,15 +1,17 @@
+import { existsSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { codeOf } from '../../sdk/index.ts';
 import { isPort, MAX_COMMAND_LENGTH } from './command.ts';
 import { parseDotenv } from './dotenv.ts';
 import { parsePackageJson } from './package-json.ts';
 import { packageManagerOf } from './package-manager.ts';
 import { parseProcfile } from './procfile.ts';
 import { quote } from './shell.ts';
-import { FileError, parseFile } from './text-file.ts';
+import { FileError, isMissing, parseFile, whyUnreadable } from './text-file.ts';
 
 export const ENV_FILE = '.env';
+/** Vite, Next.js and Rails let these win over `.env`, but not over the environment that they are started in. */
+const ENV_LAYERS = ['.env.local', '.env.development', '.env.development.local'];
 /** Where there are both, Procfile.dev is for this machine and Procfile for production. */
 const PREFERRED = ['Procfile.dev', 'Procfile', 'package.json'];
 
@@ -30,6 +32,8 @@ export interface Project {
   entries: Entry[];
   /** `PORT` in its `.env`. */
   port: number | undefined;
+  /** The names of its env files whose values may lose to those in its `.env`. */
+  outranked: string[];
 }
 
 const isProcfile = (name: string): boolean => /^procfile([._-]|$)|\.procfile$/i.test(name);
@@ -51,15 +55,14 @@ export async function readProject(path: string): Promise<Project> {
 
   const variables = await parseFile(join(folder, ENV_FILE), (text) => parseDotenv(text, process.env));
   const port = Number(variables?.get('PORT'));
-  return { folder, file, alternatives, entries, port: isPort(port) ? port : undefined };
+  const outranked = variables?.size ? ENV_LAYERS.filter((each) => existsSync(join(folder, each))) : [];
+  return { folder, file, alternatives, entries, port: isPort(port) ? port : undefined, outranked };
 }
 
 async function locate(path: string): Promise<{ folder: string; name: string; alternatives: string[] }> {
   const refuse = (error: unknown): never => {
     throw new FileError(
-      codeOf(error) === 'EACCES'
-        ? `${path} cannot be read. Check its permissions.`
-        : `There is nothing at ${path}. Check the path.`,
+      isMissing(error) ? `There is nothing at ${path}. Check the path.` : whyUnreadable(path, error),
     );
   };
   if (!(await stat(path).catch(refuse)).isDirectory()) {
