@@ -28,3 +28,13 @@ export function findProgram(name) {
 
 /** The browser that WDC_CHROMIUM names, or else the first on the PATH. */
 export const findChromium = () => process.env['WDC_CHROMIUM'] || BROWSERS.map(findProgram).find(Boolean);
+
+/** Keep Chromium from calling any host of its own accord. */
+export const QUIET_CHROMIUM = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--disable-quic',
+  '--no-first-run',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
+];

@@ -8,7 +8,7 @@ export function statusOf({
   lifetime,
 }: CompositionPart): [word: string, color: string] {
   if (rejection?.kind === 'invalid') return ['Invalid', 'text-bad'];
-  if (!enabled) return rejection ? ['Disabled, would be rejected', 'text-muted'] : ['Disabled', 'text-muted'];
+  if (!enabled) return ['Disabled', 'text-muted'];
   if (rejection) return [rejection.kind === 'failed' ? 'Failed' : 'Rejected', 'text-bad'];
   return kind === 'internal' ? [lifetime, 'text-muted'] : ['Composed', 'text-ok'];
 }

@@ -93,7 +93,7 @@ function plotOptions(width: number, { unit, syncKey, marks, onCursor, onZoom }: 
       {
         ...axis,
         size: 24,
-        space: 80,
+        space: 56,
         grid: { show: false },
         values: (_, times, _axis, _space, step) => times.map((time) => timeLabel(time, step)),
       },

@@ -48,6 +48,7 @@ export function LogList({ window, display, filtered, names, onFollow }: LogListP
     [selected],
   );
 
+  // oxlint-disable-next-line react/incompatible-library -- this concerns the React compiler, which the build does not use
   const virtualizer = useVirtualizer({
     count: rows.length,
     getScrollElement: () => scroller.current,

@@ -1,0 +1,106 @@
+import { AxeBuilder } from '@axe-core/playwright';
+import { button, card, expect, plugin, test, toasts, visit } from './support/index.ts';
+import { withTill } from './support/logs.ts';
+
+const COLOURS = [30, 31, 32, 33, 34, 35, 36, 37, 90, 93, 97, '41;37', 2]
+  .map((code) => `\x1b[${code}mcolour\x1b[0m`)
+  .join(' ');
+
+/** Each page, and some text that shows once it is complete. */
+const PAGES = {
+  '/': 'Needs attention',
+  '/logs': 'till is open',
+  '/activity': 'exited with code',
+  '/plugins': 'must look like',
+  '/plugins/test.shop': 'Open for orders',
+  '/composition?node=part+test.bad': 'Why it cannot run',
+  '/system': 'Drag to zoom',
+  '/processes': 'exit 3',
+  '/till': 'drawers',
+  '/orders': 'cocoa',
+  '/services/broken': 'Drag to zoom',
+  '/nowhere': 'No enabled plugin has a page',
+};
+
+async function busyConsole(startDaemon) {
+  const { daemon, print } = await withTill(startDaemon, {
+    defaults: true,
+    plugins: plugin('test.bad', '', { version: '1' }),
+    config: { restarts: { attempts: 0 } },
+  });
+  await daemon.post('/api/plugin/wdc.processes/commands', {
+    id: 'broken',
+    command: 'echo "no such file"; exit 3',
+  });
+  await daemon.request('POST', '/api/services/broken/start');
+  await print(`${COLOURS}\nERROR one\nWARN two\nDEBUG three\n{"four":4}\n`);
+  return daemon;
+}
+
+async function open(page, daemon, path) {
+  await page.goto(daemon.url + path);
+  await expect(page.getByRole('main')).toContainText(PAGES[path], { useInnerText: false });
+  await expect(page.getByRole('status', { name: 'Loading' })).toHaveCount(0);
+}
+
+async function check(page, where) {
+  // What is inside a custom panel is its plugin's own.
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ iframes: false }).analyze();
+  const found = violations.flatMap(({ id, nodes }) =>
+    nodes.map(({ html, failureSummary }) => `${id}: ${html}\n${failureSummary}`),
+  );
+  expect.soft(found, where).toEqual([]);
+}
+
+for (const colorScheme of ['light', 'dark']) {
+  test(`no page or dialog has an axe violation in the ${colorScheme} theme`, async ({
+    page,
+    startDaemon,
+  }) => {
+    test.slow();
+    const daemon = await busyConsole(startDaemon);
+    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+    await page.goto(daemon.url);
+    await expect(page.getByLabel('Token')).toBeVisible();
+    await check(page, 'sign-in');
+    await visit(page, daemon);
+    for (const path of Object.keys(PAGES)) {
+      await open(page, daemon, path);
+      await check(page, path);
+    }
+
+    await page.keyboard.press('Control+k');
+    await expect(page.getByRole('option').first()).toBeVisible();
+    await check(page, 'palette');
+    await open(page, daemon, '/processes');
+    await button(page, 'Add command').click();
+    await button(page, 'Add').click();
+    await expect(page.getByText('Fill this in.').first()).toBeVisible();
+    await check(page, 'form dialog');
+    await page.keyboard.press('Escape');
+    await daemon.request('POST', '/api/services/broken/start');
+    await toasts(page).first().hover();
+    await check(page, 'toast');
+    await open(page, daemon, '/till');
+    await page.getByRole('textbox', { name: /till.conf/ }).fill('# Changed\ndrawers 3\n');
+    await button(page, 'Review and save').click();
+    await expect(page.locator('.cm-deletedLine').first()).toBeVisible();
+    await check(page, 'diff');
+  });
+}
+
+test('every page fits 390 px, and the menu leads on', async ({ page, startDaemon }) => {
+  const daemon = await busyConsole(startDaemon);
+  await page.setViewportSize({ width: 390, height: 800 });
+  await visit(page, daemon);
+  for (const path of Object.keys(PAGES)) {
+    await open(page, daemon, path);
+    expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(390);
+  }
+  await button(page, 'Menu').click();
+  await check(page, 'menu');
+  await page.getByRole('dialog').getByRole('link', { name: 'Till' }).click();
+  await button(page, 'Stop Till').click();
+  await expect(card(page, 'Till')).toContainText('Stopped');
+  await check(page, 'narrow page');
+});

@@ -1,0 +1,55 @@
+import { join } from 'node:path';
+import { writeTree } from '../test/support/folders.ts';
+import { button, card, expect, logLines, test, visit } from './support/index.ts';
+
+test('a command is added, run, edited and removed', async ({ page, startDaemon }) => {
+  const daemon = await startDaemon({ defaults: true });
+  await visit(page, daemon, '/processes');
+  await expect(page.getByText('No commands yet.')).toBeVisible();
+
+  await button(page, 'Add command').click();
+  const dialog = page.getByRole('dialog');
+  await dialog.getByLabel('Name').fill('greeter');
+  await dialog.getByLabel('Command').fill('echo "hello $WHO"; exec sleep 600');
+  await dialog.getByLabel('Folder').fill(join(daemon.folder, 'nowhere'));
+  await dialog.getByLabel('Environment').fill('WHO=Zoë = me');
+  await button(dialog, 'Add').click();
+  await expect(dialog.getByLabel('Folder')).toHaveAccessibleDescription(/nowhere/);
+  await dialog.getByLabel('Folder').fill(daemon.folder);
+  await button(dialog, 'Add').click();
+
+  const row = page.getByRole('row', { name: /greeter/ });
+  await button(row, 'Start').click();
+  await expect(row).toContainText('Running');
+  await button(row, 'Edit').click();
+  await expect(dialog.getByLabel('Environment')).toHaveValue('WHO=Zoë = me');
+  await dialog.getByLabel('Environment').fill('WHO=again');
+  await button(dialog, 'Save').click();
+  await row.getByRole('link', { name: 'greeter' }).click();
+  await expect(card(page, 'greeter')).toContainText('Running');
+  await expect(logLines(page).filter({ hasText: 'hello' })).toHaveText(['hello Zoë = me', 'hello again']);
+
+  await page.goBack();
+  await button(row, 'Remove').click();
+  await expect(dialog).toContainText('Remove greeter?');
+  await button(dialog, 'Remove').click();
+  await expect(page.getByText('No commands yet.')).toBeVisible();
+});
+
+test("a project's Procfile is imported with its .env", async ({ page, startDaemon }) => {
+  const daemon = await startDaemon({ defaults: true });
+  const project = join(daemon.folder, 'shop');
+  await writeTree(project, {
+    Procfile: 'worker: echo "queue $QUEUE"; sleep 600\r\nclock: sleep 600\r\n',
+    '.env': 'QUEUE=mail\n',
+  });
+  await visit(page, daemon, '/processes');
+  await button(page, 'Import project').click();
+  await page.getByRole('dialog').getByLabel('Project').fill(project);
+  await button(page, 'Import').click();
+
+  await expect(page.getByRole('row', { name: /shop-clock/ })).toContainText('Stopped');
+  await page.getByRole('link', { name: 'shop-worker' }).click();
+  await button(page, 'Start shop-worker').click();
+  await expect(logLines(page).last()).toHaveText('queue mail');
+});

@@ -1,0 +1,10 @@
+// Runs `bench/<name>.mjs` against a current build, with the peers that it compares with.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ensureBuilt, handOver, ROOT, run } from './project.mjs';
+
+const [name, ...args] = process.argv.slice(2);
+ensureBuilt();
+if (name === 'composition' && !existsSync(join(ROOT, 'bench/node_modules')))
+  run('npm', ['ci', '--prefix', 'bench']);
+handOver([join(ROOT, 'bench', `${name}.mjs`), ...args]);

@@ -1,0 +1,33 @@
+// `npm test`: sets up what is missing, builds, and runs the unit, integration and browser tests.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { aptInstall, canUseApt, isUbuntu } from './apt.mjs';
+import { findChromium, findProgram, PACKAGES } from './programs.mjs';
+import { ensureBuilt, fail, ROOT, run, tool } from './project.mjs';
+
+ensureBuilt();
+const { chromium } = await import('@playwright/test');
+const hasBrowser = () => findChromium() !== undefined || existsSync(chromium.executablePath());
+
+const named = process.env['WDC_CHROMIUM'];
+if (named && !existsSync(named)) fail(`WDC_CHROMIUM names ${named}, which does not exist.`);
+
+const missing = Object.entries(PACKAGES).flatMap(([program, name]) => (findProgram(program) ? [] : name));
+if (canUseApt()) {
+  const packages = hasBrowser() || isUbuntu() ? missing : [...missing, 'chromium'];
+  if (packages.length > 0) aptInstall(packages);
+} else if (missing.length > 0) {
+  const advice = `Install these packages: ${missing.join(', ')}.`;
+  if (process.env['CI'] === 'true') fail(`With CI=true no test may be skipped. ${advice}`);
+  console.warn(`Some tests will be skipped. ${advice}`);
+}
+
+if (!hasBrowser()) {
+  console.log("No Chromium was found on the PATH or in WDC_CHROMIUM. Downloading Playwright's own…");
+  const args = ['install', ...(canUseApt() ? ['--with-deps'] : []), 'chromium'];
+  if (spawnSync(tool('playwright'), args, { cwd: ROOT, stdio: 'inherit' }).status !== 0)
+    fail('Chromium could not be downloaded. Install the package chromium, or set WDC_CHROMIUM to a browser.');
+}
+
+run(tool('vitest'), ['run']);
+run(tool('playwright'), ['test']);
