@@ -1,0 +1,58 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeDurably, type PluginContext, type ServiceDefinition } from '../../sdk/index.ts';
+import {
+  CUSTOM_FILE,
+  CUSTOM_TEMPLATE,
+  GENERATED_FILE,
+  generatedConfig,
+  readConfigArgs,
+  STORE_FOLDER,
+} from './config.ts';
+import { alignDataFiles } from './data-files.ts';
+import { SERIES } from './poller.ts';
+import { SERVICE, type RedisSettings } from './settings.ts';
+import { validateConfig } from './validate.ts';
+
+/** Loading or saving a few gigabytes takes this long, and a kill during the last save loses data. */
+const DISK_WORK_MS = 60_000;
+
+const INSTALL_HINT =
+  process.platform === 'darwin'
+    ? 'Install it with `brew install redis`.'
+    : 'Install it with `sudo apt install redis-server` on Debian or Ubuntu, or with your package manager.';
+
+export function writeGeneratedConfig(dataDir: string, settings: RedisSettings): Promise<void> {
+  return writeDurably(join(dataDir, GENERATED_FILE), generatedConfig(settings));
+}
+
+export function serviceDefinition({ dataDir, settings }: PluginContext<RedisSettings>): ServiceDefinition {
+  return {
+    id: SERVICE,
+    displayName: 'Redis',
+    description: 'In-memory store for caches, queues and sessions',
+    command: 'redis-server',
+    args: readConfigArgs(GENERATED_FILE),
+    // No `readyText`: a user's `loglevel warning` hides the line that says so.
+    port: settings.get('port'),
+    autostart: true,
+    installHint: INSTALL_HINT,
+    versions: {},
+    readyTimeoutMs: DISK_WORK_MS,
+    stopTimeoutMs: DISK_WORK_MS,
+    // Redis ends its own background saves before the final one.
+    stopTarget: 'leader',
+    metrics: SERIES,
+    configFiles: [
+      { name: CUSTOM_FILE, initial: CUSTOM_TEMPLATE },
+      { name: GENERATED_FILE, readOnly: true },
+    ],
+    validateConfig,
+    async prepare(context) {
+      const current = settings.get();
+      await mkdir(join(dataDir, STORE_FOLDER), { recursive: true });
+      await writeGeneratedConfig(dataDir, current);
+      await alignDataFiles(dataDir, current.persistence, context);
+    },
+  };
+}
