@@ -82,7 +82,8 @@ for (const colorScheme of ['light', 'dark']) {
     await toasts(page).first().hover();
     await check(page, 'toast');
     await open(page, daemon, '/till');
-    await page.getByRole('textbox', { name: /till.conf/ }).fill('# Changed\ndrawers 3\n');
+    await page.getByRole('textbox', { name: /till.conf/ }).press('Control+a');
+    await page.keyboard.type('# Changed\ndrawers 3');
     await button(page, 'Review and save').click();
     await expect(page.locator('.cm-deletedLine').first()).toBeVisible();
     await check(page, 'diff');

@@ -18,12 +18,18 @@ export const MARKS: Partial<
   configured: { sign: '◆', label: 'Config changed', color: 'warn' },
 };
 
+/** Where the crosshair is, and the value there, if the service was up. */
+export interface Hover {
+  time: number;
+  value: number | null | undefined;
+}
+
 interface PlotSetup {
   unit: string | undefined;
   /** Plots with the same key share a crosshair. */
   syncKey: string;
   marks: () => readonly Activity[];
-  onCursor: (index: number | undefined) => void;
+  onCursor: (hover: Hover | undefined) => void;
   onZoom: (from: number, to: number) => void;
 }
 
@@ -31,6 +37,13 @@ function timeLabel(time: number, stepMs: number): string {
   if (stepMs < MINUTE) return formatClock(time);
   const clock = formatClock(time).slice(0, 5);
   return stepMs >= DAY || clock === '00:00' ? formatDay(time) : clock;
+}
+
+function hoverOf(plot: uPlot): Hover | undefined {
+  const { left = -1, idxs } = plot.cursor;
+  const at = idxs?.[1] ?? -1;
+  if (left < 0) return undefined;
+  return { time: plot.data[0][at] ?? plot.posToVal(left, 'x'), value: plot.data[1]?.[at] };
 }
 
 function drawMarks(plot: uPlot, marks: readonly Activity[], colors: ThemeColors): void {
@@ -121,7 +134,7 @@ function plotOptions(width: number, { unit, syncKey, marks, onCursor, onZoom }: 
     ],
     hooks: {
       draw: [(plot) => drawMarks(plot, marks(), colors)],
-      setCursor: [({ cursor }) => onCursor(cursor.idxs?.[1] ?? undefined)],
+      setCursor: [(plot) => onCursor(hoverOf(plot))],
       setSelect: [selected],
     },
   };

@@ -6,7 +6,7 @@ import type { MetricSeries } from '../../../protocol/metrics.ts';
 import { formatMetric, formatMoment } from '../../ui/format.ts';
 import { useTheme } from '../../ui/theme.ts';
 import { columnsOf, peakWithin, type Point } from './chart-data.ts';
-import { createPlot, PLOT_HEIGHT } from './create-plot.ts';
+import { createPlot, PLOT_HEIGHT, type Hover } from './create-plot.ts';
 
 /** A click this many pixels from a spike means that spike. */
 const CLICK_REACH = 6;
@@ -31,7 +31,7 @@ export function SeriesChart({
   const holder = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>(undefined);
   const theme = useTheme((state) => state.theme);
-  const [hovered, setHovered] = useState<number>();
+  const [hovered, setHovered] = useState<Hover>();
   const columns = columnsOf(points, key, stepMs);
   const [times, values] = columns;
 
@@ -75,19 +75,17 @@ export function SeriesChart({
 
   const peak = peakWithin(columns, from - stepMs, to);
   const isCurrent = to - (times.at(-1) ?? 0) <= 3 * stepMs;
-  const shown = hovered ?? (isCurrent ? times.length - 1 : -1);
-  const textAt = (at: number) => (typeof values[at] === 'number' ? formatMetric(values[at], unit) : '–');
+  const shown = hovered ? hovered.value : isCurrent ? values.at(-1) : null;
+  const textOf = (value: Hover['value']) => (typeof value === 'number' ? formatMetric(value, unit) : '–');
 
   return (
     <figure aria-label={label} className="min-w-0">
       <figcaption className="flex items-baseline gap-2 px-2 whitespace-nowrap tabular-nums">
         <span className="truncate text-xs text-muted">{label}</span>
         <span data-value className="font-medium">
-          {textAt(shown)}
+          {textOf(shown)}
         </span>
-        {hovered !== undefined && times[hovered] !== undefined && (
-          <time className="text-xs text-muted">{formatMoment(times[hovered])}</time>
-        )}
+        {hovered && <time className="text-xs text-muted">{formatMoment(hovered.time)}</time>}
         {peak >= 0 && (
           <button
             type="button"
@@ -95,7 +93,7 @@ export function SeriesChart({
             className="ml-auto text-xs text-muted hover:underline"
             onClick={() => onPick(times[peak]!)}
           >
-            peak {textAt(peak)}
+            peak {textOf(values[peak])}
           </button>
         )}
       </figcaption>

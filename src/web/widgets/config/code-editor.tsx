@@ -8,6 +8,16 @@ import { useEffect, useEffectEvent, useLayoutEffect, useRef } from 'react';
 import type { ConfigFile } from '../../../protocol/services.ts';
 import { baseExtensions, mountEditor } from './editor-setup.ts';
 
+/** Left to do this itself, the browser adds a styled element to the text, which the CSP refuses. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, editor) {
+    const { state } = editor;
+    if (inputType !== 'insertText' || !data || state.selection.main.empty || state.readOnly) return false;
+    editor.dispatch(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    return true;
+  },
+});
+
 export interface Problem {
   message: string;
   line?: number;
@@ -25,10 +35,6 @@ export function CodeEditor({ file, content, problem, onChange, onSave }: CodeEdi
   const { name, language, readOnly } = file;
   const host = useRef<HTMLDivElement>(null);
   const view = useRef<EditorView>(undefined);
-  // The editor holds lines. A file that came with CRLF goes back with it.
-  const textOf = useEffectEvent((state: EditorState) =>
-    state.doc.sliceString(0, state.doc.length, file.content.includes('\r\n') ? '\r\n' : '\n'),
-  );
   const changed = useEffectEvent(onChange);
   const save = useEffectEvent(() => {
     onSave();
@@ -39,12 +45,14 @@ export function CodeEditor({ file, content, problem, onChange, onSave }: CodeEdi
   useLayoutEffect(() => {
     const editor = mountEditor(host.current!, initial(), [
       baseExtensions(language, `Content of ${name}`),
+      typeOverSelection,
       history(),
       lintGutter(),
       keymap.of([{ key: 'Mod-s', run: () => save() }, ...defaultKeymap, ...historyKeymap, ...searchKeymap]),
       EditorState.readOnly.of(readOnly),
       EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-        if (docChanged && !transactions.some((each) => each.isUserEvent('load'))) changed(textOf(state));
+        if (docChanged && !transactions.some((each) => each.isUserEvent('load')))
+          changed(state.doc.toString());
       }),
     ]);
     view.current = editor;

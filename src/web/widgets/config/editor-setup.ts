@@ -54,6 +54,7 @@ const THEME = EditorView.theme({
   '&.cm-merge-b .cm-changedLine': { background: tint('ok', 8) },
   '&.cm-merge-b .cm-changedLine::before': { content: '"+ "' },
   '.cm-deletedChunk': { background: tint('bad', 8) },
+  '&.cm-merge-b .cm-deletedText': { background: tint('bad', 16), color: 'var(--text)' },
   '.cm-deletedLine::before': { content: '"- "' },
   '.cm-deletedLine, .cm-deletedLine del': { textDecoration: 'line-through' },
   '&.cm-editor .cm-collapsedLines': { background: 'var(--sunken)', color: 'var(--muted)' },

@@ -1,0 +1,135 @@
+import type { PluginInfo, Settings } from '../src/protocol/plugins.ts';
+import type { ServiceInfo } from '../src/protocol/services.ts';
+import type { PluginUi } from '../src/protocol/ui.ts';
+
+export interface MockService extends Partial<ServiceInfo> {
+  id: string;
+  displayName: string;
+  /** The values around which its metrics wander. */
+  typical: Record<string, number>;
+  /** What it prints, in turn. */
+  chatter: string[];
+  config?: { name: string; content: string };
+  versions?: string[];
+}
+
+export interface MockPlugin {
+  info: Pick<PluginInfo, 'id' | 'name' | 'description' | 'enabled'> & Partial<PluginInfo>;
+  settings: Settings;
+  ui: Omit<PluginUi, 'pluginId'>;
+  service: MockService;
+}
+
+const MB = 1024 * 1024;
+
+const page = (
+  category: string,
+  id: string,
+  label: string,
+  icon: string,
+  types: string[],
+): MockPlugin['ui'] => ({
+  category,
+  icon,
+  navEntries: [{ id, label, route: `/${id}`, icon, order: 100 }],
+  panels: types.map((type) => ({ type, props: { serviceId: id } })),
+});
+
+const queuePage = page('Projects', 'queue', 'Queue', 'Files', ['service-card', 'log-viewer']);
+queuePage.panels.splice(1, 0, {
+  type: 'table',
+  props: {
+    title: 'Jobs',
+    endpoint: '/jobs',
+    empty: 'No job is waiting.',
+    detail: {},
+    actions: [
+      {
+        label: 'Add job',
+        endpoint: '/jobs',
+        form: { schema: { required: ['task'], properties: { task: { type: 'string', title: 'Task' } } } },
+      },
+    ],
+    rowActions: [
+      {
+        label: 'Drop',
+        method: 'DELETE',
+        endpoint: '/jobs/{id}',
+        destructive: true,
+        confirm: 'Job {id} will never run.',
+      },
+    ],
+  },
+});
+
+/** The made-up stack that the demo shows. */
+export const CATALOG: MockPlugin[] = [
+  {
+    info: { id: 'demo.web', name: 'Web server', description: 'Serves a made-up shop.', enabled: true },
+    settings: {},
+    ui: page('Servers', 'web', 'Web server', 'Globe', ['service-card', 'metrics-chart', 'log-viewer']),
+    service: {
+      id: 'web',
+      displayName: 'Web server',
+      port: 8080,
+      series: [{ key: 'requests', label: 'Requests', unit: 'req/s' }],
+      typical: { cpuPercent: 6, memoryBytes: 48 * MB, requests: 35 },
+      chatter: [
+        'GET /products \x1b[32m200\x1b[0m 12 ms',
+        'POST /cart \x1b[32m201\x1b[0m 31 ms',
+        'GET /favicon.png \x1b[33m404\x1b[0m 1 ms',
+        '{"level":"info","msg":"order placed","items":3,"total":42.5}',
+        'WARN slow query: 412 ms',
+      ],
+    },
+  },
+  {
+    info: {
+      id: 'demo.cache',
+      name: 'Cache',
+      description: 'A made-up key-value store.',
+      enabled: true,
+      settingsSchema: { properties: { evict: { type: 'boolean', title: 'Evict old keys', default: true } } },
+    },
+    settings: { evict: true },
+    ui: page('Databases', 'cache', 'Cache', 'Coin', [
+      'service-card',
+      'version-switcher',
+      'metrics-chart',
+      'log-viewer',
+      'config-editor',
+    ]),
+    service: {
+      id: 'cache',
+      displayName: 'Cache',
+      port: 6380,
+      series: [{ key: 'operations', label: 'Operations', unit: 'ops/s' }],
+      typical: { cpuPercent: 2, memoryBytes: 14 * MB, operations: 820 },
+      chatter: ['100 changes in 60 seconds. Saving…', 'Saved to disk.'],
+      config: { name: 'cache.conf', content: '# Your own settings\nmaxmemory 256mb\n' },
+      versions: ['7.2.4', '6.2.14'],
+    },
+  },
+  {
+    info: {
+      id: 'demo.queue',
+      name: 'Queue',
+      description: 'Works off made-up jobs. Needs the cache.',
+      enabled: false,
+      dependencies: { hard: ['demo.cache'], anyOf: [] },
+    },
+    settings: {},
+    ui: queuePage,
+    service: {
+      id: 'queue',
+      displayName: 'Queue',
+      typical: { cpuPercent: 11, memoryBytes: 90 * MB },
+      chatter: ['Looking for jobs', 'ERROR job failed: the mail server did not answer'],
+    },
+  },
+];
+
+export const JOBS = [
+  { id: 1, task: 'Send the newsletter', attempts: 0 },
+  { id: 2, task: 'Resize product photos', attempts: 2 },
+];

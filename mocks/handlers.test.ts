@@ -1,0 +1,92 @@
+import { createParser } from 'eventsource-parser';
+import { getResponse } from 'msw';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { activitySchema } from '../src/protocol/activity.ts';
+import { compositionSchema } from '../src/protocol/composition.ts';
+import { apiErrorSchema } from '../src/protocol/errors.ts';
+import { eventSchemas } from '../src/protocol/events.ts';
+import { logLineSchema } from '../src/protocol/logs.ts';
+import { metricsBatchSchema, metricsHistorySchema } from '../src/protocol/metrics.ts';
+import * as plugins from '../src/protocol/plugins.ts';
+import * as services from '../src/protocol/services.ts';
+import { navigationSchema, pluginUiSchema } from '../src/protocol/ui.ts';
+import { handlersFor } from './handlers.ts';
+import { PretendDaemon } from './pretend-daemon.ts';
+
+const some = (schema) => z.array(schema).min(1);
+const EDIT = { name: 'cache.conf', content: 'x', revision: '0' };
+
+/** In an order in which each answer has something in it. */
+const CALLS = [
+  ['GET /api/status', plugins.statusSchema],
+  ['GET /api/plugins', some(plugins.pluginInfoSchema)],
+  ['POST /api/plugins/rescan', some(plugins.pluginInfoSchema)],
+  ['POST /api/plugins/demo.queue/enable', plugins.toggleResultSchema],
+  ['POST /api/plugins/demo.queue/restart', plugins.toggleResultSchema],
+  ['POST /api/plugins/demo.cache/disable', apiErrorSchema],
+  ['GET /api/plugins/ui', navigationSchema],
+  ...['web', 'cache', 'queue'].map((name) => [`GET /api/plugins/demo.${name}/ui`, pluginUiSchema]),
+  ['GET /api/plugins/demo.cache/settings', plugins.settingsSchema],
+  ['PUT /api/plugins/demo.cache/settings', plugins.settingsSchema, { evict: false }],
+  ['GET /api/plugins/demo.cache/logs', z.array(logLineSchema)],
+  ['GET /api/access/logs', z.array(logLineSchema)],
+  ['GET /api/composition', compositionSchema],
+  ['GET /api/services', some(services.serviceInfoSchema)],
+  ...['stop', 'start', 'restart'].map((action) => [
+    `POST /api/services/web/${action}`,
+    services.serviceInfoSchema,
+  ]),
+  ...['stop', 'start'].map((action) => [`POST /api/services/${action}-all`, services.bulkResultSchema]),
+  ['GET /api/services/web/logs?q=cart&level=info', some(logLineSchema)],
+  ['GET /api/services/web/metrics', metricsHistorySchema],
+  ['GET /api/metrics/recent', some(metricsBatchSchema)],
+  ['GET /api/services/cache/config', services.serviceConfigSchema],
+  ['POST /api/services/cache/config', services.serviceConfigSchema, EDIT],
+  ['POST /api/services/cache/config', apiErrorSchema, EDIT],
+  ['GET /api/services/cache/config/revisions', some(services.configRevisionSchema)],
+  ['GET /api/services/cache/versions', some(services.serviceVersionSchema)],
+  ['POST /api/services/cache/versions', some(services.serviceVersionSchema), { path: '/demo/6.2.14' }],
+  ['GET /api/activity', some(activitySchema)],
+  ['POST /api/plugins/demo.cache/disable?cascade=true', plugins.toggleResultSchema],
+  ['GET /api/nothing', apiErrorSchema],
+];
+
+test("every mock answers, and every mock event is sent, in the daemon's own schemas", async () => {
+  const daemon = new PretendDaemon();
+  const handlers = handlersFor(daemon);
+  const call = (line, body) => {
+    const [method, path] = line.split(' ');
+    return getResponse(
+      handlers,
+      new Request(`http://demo.invalid${path}`, { method, body: JSON.stringify(body) }),
+    );
+  };
+  const seen = new Map();
+  const parser = createParser({
+    onEvent: ({ event, data }) => seen.set(event, eventSchemas[event].parse(JSON.parse(data))),
+  });
+  const stream = (await call('GET /api/events?logs=web')).body.pipeThrough(new TextDecoderStream());
+
+  for (const [line, schema, body] of CALLS) {
+    const answer = await (await call(line, body)).json();
+    expect(schema.safeParse(answer), line).toEqual({ success: true, data: answer });
+  }
+  daemon.tick();
+  for await (const text of stream) {
+    parser.feed(text);
+    if (seen.has('log')) break;
+  }
+  expect([...seen.keys()].toSorted()).toEqual([
+    'activity',
+    'log',
+    'metrics',
+    'plugins',
+    'service',
+    'service-removed',
+  ]);
+
+  // Only text, and a plugin's own endpoints, have no schema.
+  const unchecked = handlers.filter(({ isUsed }) => !isUsed).map(({ info }) => info.path);
+  expect(unchecked.filter((path) => !/\/api\/plugin\/|download$/.test(path))).toEqual([]);
+});

@@ -1,0 +1,109 @@
+import { HttpResponse } from 'msw';
+import type { Activity } from '../src/protocol/activity.ts';
+import type { ApiErrorBody } from '../src/protocol/errors.ts';
+import type { StreamEvent } from '../src/protocol/events.ts';
+import type { MetricsBatch } from '../src/protocol/metrics.ts';
+import type { PluginInfo } from '../src/protocol/plugins.ts';
+import { CATALOG, JOBS, type MockPlugin } from './catalog.ts';
+import { PretendService } from './pretend-service.ts';
+
+/** To be thrown: MSW answers with a thrown response. */
+export const refusal = (status: number, body: ApiErrorBody): Response => HttpResponse.json(body, { status });
+
+const PLUGIN_MEMORY = 11_000_000;
+
+/** The state behind the mocks, which changes as the daemon's would. */
+export class PretendDaemon {
+  readonly plugins: MockPlugin[] = structuredClone(CATALOG);
+  readonly activity: Activity[] = [];
+  readonly listeners = new Set<(event: StreamEvent) => void>();
+  jobs = structuredClone(JOBS);
+  readonly #services = this.plugins.map(
+    ({ service, info }) => new PretendService(service, info.id, info.enabled),
+  );
+
+  get services(): PretendService[] {
+    return this.#services.filter(({ pluginId }) => this.plugin(pluginId).info.enabled);
+  }
+
+  plugin(id: unknown): MockPlugin {
+    const plugin = this.plugins.find(({ info }) => info.id === id);
+    if (plugin) return plugin;
+    throw refusal(404, { error: 'plugin-not-found', message: 'There is no such plugin.' });
+  }
+
+  service(id: unknown): PretendService {
+    const service = this.services.find(({ spec }) => spec.id === id);
+    if (service) return service;
+    throw refusal(404, { error: 'service-not-found', message: 'There is no such service.' });
+  }
+
+  pluginInfos(): PluginInfo[] {
+    return this.plugins.map(({ info }, n) => ({
+      version: '1.0.0',
+      state: info.enabled ? 'running' : 'disabled',
+      pid: info.enabled ? 3000 + n : null,
+      memoryBytes: info.enabled ? PLUGIN_MEMORY : null,
+      permissions: { network: false, process: true, gui: true, filesystem: [] },
+      dependencies: { hard: [], anyOf: [] },
+      folder: `/demo/${info.id}`,
+      bundled: false,
+      error: null,
+      author: null,
+      homepage: null,
+      retryAt: null,
+      settingsSchema: null,
+      secretsSet: [],
+      ...info,
+    }));
+  }
+
+  publish(event: StreamEvent): void {
+    for (const listener of this.listeners) listener(event);
+  }
+
+  record(entry: Omit<Activity, 'seq' | 'timestamp'>): void {
+    const data = { ...entry, seq: this.activity.length + 1, timestamp: new Date().toISOString() };
+    this.activity.push(data);
+    this.publish({ event: 'activity', data });
+  }
+
+  run(service: PretendService, running: boolean): void {
+    if (service.running === running) return;
+    const { spec, pluginId } = service;
+    const kind = running ? 'started' : 'stopped';
+    service.running = running;
+    this.publish({ event: 'service', data: service.info() });
+    this.record({ kind, pluginId, serviceId: spec.id, message: `${spec.displayName} ${kind}.` });
+  }
+
+  switch(pluginId: string, enabled: boolean): void {
+    const { info } = this.plugin(pluginId);
+    const service = this.#services.find((each) => each.pluginId === pluginId)!;
+    const kind = enabled ? 'enabled' : 'disabled';
+    info.enabled = enabled;
+    this.run(service, enabled);
+    if (!enabled) this.publish({ event: 'service-removed', data: { id: service.spec.id } });
+    this.publish({ event: 'plugins', data: { pluginId } });
+    this.record({ kind, pluginId, serviceId: null, message: `${info.name} was ${kind}.` });
+  }
+
+  batchAt(now: number): MetricsBatch {
+    const time = now - (now % 1000);
+    return {
+      timestamp: new Date(time).toISOString(),
+      services: this.services.flatMap((service) => {
+        const values = service.valuesAt(time);
+        return values ? { serviceId: service.spec.id, values } : [];
+      }),
+      plugins: this.services.map(({ pluginId }) => ({ pluginId, memoryBytes: PLUGIN_MEMORY })),
+    };
+  }
+
+  /** One second passes. */
+  tick(): void {
+    this.publish({ event: 'metrics', data: this.batchAt(Date.now()) });
+    for (const service of this.services.filter(({ running }) => running))
+      this.publish({ event: 'log', data: { serviceId: service.spec.id, lines: [service.chat(Date.now())] } });
+  }
+}
