@@ -66,33 +66,31 @@ export class TestDaemon {
    * `plugins`: files for its plugin folder. `config`: its config.json. `enable`: plugins to switch on.
    * `defaults: false` starts with the default plugins off, which is quicker.
    */
-  static async start({
-    plugins = {},
-    config,
-    enable = [],
-    defaults = true,
-    env = {},
-    args = [],
-    home = {},
-  } = {}) {
-    const daemon = Object.assign(new TestDaemon(), { env, args, folder: await makeFolder() });
-    daemon.home = join(daemon.folder, 'home');
-    daemon.pluginDir = join(daemon.folder, 'plugins');
+  static async start(options = {}) {
+    const daemon = new TestDaemon();
+    await daemon.open(options);
+    return daemon;
+  }
+
+  /** Makes the scratch home and starts in it. Takes the options of `start`. */
+  async open({ plugins = {}, config, enable = [], defaults = true, env = {}, args = [], home = {} } = {}) {
+    Object.assign(this, { env, args, folder: await makeFolder() });
+    this.home = join(this.folder, 'home');
+    this.pluginDir = join(this.folder, 'plugins');
     const off = { 'wdc.system': { enabled: false }, 'wdc.processes': { enabled: false } };
-    await writeTree(daemon.pluginDir, { '.keep': '', ...plugins });
-    await writeTree(daemon.home, {
+    await writeTree(this.pluginDir, { '.keep': '', ...plugins });
+    await writeTree(this.home, {
       ...(config && { 'config.json': config }),
       ...(!defaults && { 'state.json': { format: 1, plugins: off, services: {} } }),
       ...home,
     });
     try {
-      await daemon.launch();
-      for (const id of enable) await daemon.post(`/api/plugins/${id}/enable`);
+      await this.launch();
+      for (const id of enable) await this.post(`/api/plugins/${id}/enable`);
     } catch (error) {
-      await daemon.dispose();
+      await this.dispose();
       throw error;
     }
-    return daemon;
   }
 
   /** Starts the daemon, again if it has been stopped, on the same home. */

@@ -6,6 +6,7 @@ export { writeTree } from './folders.ts';
 export { needs } from './programs.ts';
 export { ROOT, run } from './run.ts';
 export { scratchFolder } from './scratch.ts';
+export { initializing, install, running, sharedDaemon } from './shared-daemon.ts';
 
 /** A daemon for the current test, with the default plugins off unless `defaults` says otherwise. */
 export async function startDaemon(options = {}) {

@@ -1,4 +1,4 @@
-import { plugin, startDaemon } from './index.ts';
+import { initializing, plugin, running, startDaemon, until } from './index.ts';
 
 export const shell = (script) => ({ command: '/bin/sh', args: ['-c', script] });
 export const node = (script) => ({ command: process.execPath, args: ['-e', script] });
@@ -11,4 +11,18 @@ export function withServices(definitions, options = {}) {
     enable: ['test.services'],
     ...options,
   });
+}
+
+/** Gives a shared daemon these services for the length of the current test. Logs stay, so use each id once. */
+export function addServices(daemon, ...definitions) {
+  const code = initializing(
+    `for (const each of ${JSON.stringify(definitions)}) ctx.supervisor.define(each);`,
+  );
+  return running(daemon, `test.${definitions[0].id}`, code, { permissions: { process: true } });
+}
+
+/** Runs a service to its end. */
+export async function runToEnd(daemon, id) {
+  await daemon.post(`/api/services/${id}/start`);
+  await until(async () => (await daemon.service(id)).state === 'stopped', `${id} to end`);
 }
