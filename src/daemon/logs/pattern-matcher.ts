@@ -43,13 +43,13 @@ export class PatternMatcher implements AsyncDisposable {
         'slow-pattern',
         'The pattern takes too long. Avoid repetition within repetition, such as (a+)+.',
       );
-    const [verdicts]: unknown[] = await withDeadline(
+    const [verdicts] = await withDeadline(
       BLOCK_TIMEOUT_MS,
       tooSlow,
-      () => once(this.#worker, 'message'),
+      () => once(this.#worker, 'message') as Promise<[boolean[]]>,
       signal,
     );
-    return verdicts as boolean[];
+    return verdicts;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
