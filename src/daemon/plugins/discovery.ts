@@ -1,11 +1,10 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join, resolve, sep } from 'node:path';
-import compareVersions from 'semver/functions/compare.js';
 import { z } from 'zod';
 import { manifestSchema, pluginIdSchema, type Manifest } from '../../protocol/manifest.ts';
 import { messageOf } from '../../protocol/message-of.ts';
 import { JsonFile } from '../store/json-file.ts';
-import { compileSchema } from './settings-rules.ts';
+import { checkContracts, checkSettings, checkVersions } from './manifest-checks.ts';
 
 const MAX_MANIFEST_KILOBYTES = 256;
 const RESERVED_PREFIX = 'wdc.';
@@ -39,25 +38,14 @@ const remnantsSchema = z
 
 async function check(file: JsonFile, { folder, bundled }: Place, wdcVersion: string): Promise<ValidPlugin> {
   const manifest = file.parse(manifestSchema);
-  const { id, minWdcVersion: min, maxWdcVersion: max } = manifest;
-  if (!bundled && id.startsWith(RESERVED_PREFIX)) {
+  if (!bundled && manifest.id.startsWith(RESERVED_PREFIX)) {
     throw file.problem(
       ['id'],
       `may not start with "${RESERVED_PREFIX}", which is for bundled plugins. Use a domain of your own`,
     );
   }
-  if (min && compareVersions(wdcVersion, min) < 0) {
-    throw file.problem(
-      ['minWdcVersion'],
-      `is ${min}, but this is WebDev Console ${wdcVersion}. Update the console`,
-    );
-  }
-  if (max && compareVersions(wdcVersion, max) > 0) {
-    throw file.problem(
-      ['maxWdcVersion'],
-      `is ${max}, but this is WebDev Console ${wdcVersion}. Update the plugin`,
-    );
-  }
+  checkVersions(file, manifest, wdcVersion);
+  checkContracts(file, manifest);
 
   const entry = await realpath(resolve(folder, manifest.entry.replaceAll('\\', '/'))).catch(() => undefined);
   if (!entry || !(await stat(entry)).isFile()) {
@@ -67,11 +55,8 @@ async function check(file: JsonFile, { folder, bundled }: Place, wdcVersion: str
     );
   }
   if (!entry.startsWith(folder + sep)) throw file.problem(['entry'], "must lie within the plugin's folder");
-  try {
-    if (manifest.settings && !bundled) compileSchema(manifest.settings);
-  } catch (error) {
-    throw file.problem(['settings'], `is not a valid JSON Schema: ${messageOf(error)}`);
-  }
+  // Compiling a schema costs start-up time, and the bundled ones have their own tests.
+  if (!bundled) checkSettings(file, manifest);
   return { folder, bundled, manifest, entry };
 }
 

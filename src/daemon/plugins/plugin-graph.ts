@@ -25,6 +25,8 @@ export const HOST_CONTRACTS = [SERVICE_DIRECTORY, PLUGIN_DIRECTORY];
 
 const AnyPlugin = contract<unknown, { id: string }>('plugin');
 const ANY_OF = 'anyOf';
+/** Keys that the graph needs for itself, so no contract may have them. */
+export const GRAPH_KEYS = [AnyPlugin.key, ANY_OF];
 
 export const keyOf = (entry: { contract: string; name?: string }): string =>
   contract(entry.contract, entry.name).key;

@@ -6,6 +6,12 @@ import { decodeText } from '../../protocol/text.ts';
 import { formatPath } from '../failure.ts';
 
 const MAX_DEPTH = 64;
+const TYPE_NAMES: Record<string, string> = {
+  object: 'an object',
+  record: 'an object',
+  array: 'an array',
+  int: 'a whole number',
+};
 
 /** Whether JSON text nests deeper than anything sensible, which could overflow a recursive reader. */
 export function isTooDeep(text: string): boolean {
@@ -70,7 +76,7 @@ export class JsonFile {
     if (issue.input === undefined) throw this.problem(path, 'is required');
     const rule =
       issue.code === 'invalid_type'
-        ? `must be ${/^[aeiou]/.test(issue.expected) ? 'an' : 'a'} ${issue.expected}`
+        ? `must be ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`
         : issue.message
             .replace(/^[A-Z][^:]*: expected/, 'must be')
             .replace(/ (string|number|array) to (be|have)/, '');
@@ -80,7 +86,10 @@ export class JsonFile {
   /** An error about a field: `` `plugin.json`, line 4: `version` <complaint>. `` */
   problem(path: (string | number)[], complaint: string): Error {
     const tree = parseTree(this.#text, [], { allowTrailingComma: true });
-    const node = tree && findNodeAtLocation(tree, path);
+    // A field that is missing has no line, but the object that lacks it does.
+    const node =
+      tree &&
+      (findNodeAtLocation(tree, path) ?? (path.length > 1 && findNodeAtLocation(tree, path.slice(0, -1))));
     const line = node ? `, line ${this.#lineAt(node.offset)}` : '';
     const subject = path.length > 0 ? `\`${formatPath(path)}\`` : 'its content';
     return new Error(`\`${this.#name}\`${line}: ${subject} ${complaint}.`);

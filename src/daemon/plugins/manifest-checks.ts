@@ -1,0 +1,72 @@
+import compareVersions from 'semver/functions/compare.js';
+import validVersion from 'semver/functions/valid.js';
+import { PLUGIN_CONTRACT_PREFIX } from '../../protocol/host-contracts.ts';
+import { isSecret, type FieldSchema } from '../../protocol/json-schema.ts';
+import type { Manifest } from '../../protocol/manifest.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { JsonFile } from '../store/json-file.ts';
+import { GRAPH_KEYS, HOST_CONTRACTS, keyOf } from './plugin-graph.ts';
+import { compileSchema } from './settings-rules.ts';
+
+// What a manifest's schema cannot say. Each check throws the first problem that it finds.
+
+export function checkVersions(file: JsonFile, manifest: Manifest, wdcVersion: string): void {
+  for (const [field, unmet, outdated] of [
+    ['minWdcVersion', -1, 'console'],
+    ['maxWdcVersion', 1, 'plugin'],
+  ] as const) {
+    const limit = manifest[field];
+    if (!limit) continue;
+    if (!validVersion(limit)) throw file.problem([field], `must look like 1.2.0, found "${limit}"`);
+    if (compareVersions(wdcVersion, limit) === unmet)
+      throw file.problem(
+        [field],
+        `is ${limit}, but this is WebDev Console ${wdcVersion}. Update the ${outdated}`,
+      );
+  }
+}
+
+export function checkContracts(file: JsonFile, manifest: Manifest): void {
+  for (const side of ['exports', 'imports'] as const) {
+    const keys = manifest[side].map(keyOf);
+    keys.forEach((key, position) => {
+      const path = [side, position, 'contract'];
+      const reserved =
+        GRAPH_KEYS.includes(key) ||
+        key.startsWith(PLUGIN_CONTRACT_PREFIX) ||
+        (side === 'exports' && HOST_CONTRACTS.includes(key));
+      if (reserved)
+        throw file.problem(path, 'is a name that the console uses. Start it with a domain of your own');
+      if (keys.indexOf(key) < position)
+        throw file.problem(path, `lists ${key} twice. Remove one, or give it a \`name\``);
+    });
+  }
+}
+
+const holdsSecret = (schema: unknown): boolean =>
+  typeof schema === 'object' &&
+  schema !== null &&
+  (isSecret(schema as FieldSchema) || Object.values(schema).some(holdsSecret));
+
+export function checkSettings(file: JsonFile, { settings }: Manifest): void {
+  if (!settings) return;
+  try {
+    compileSchema(settings);
+  } catch (error) {
+    throw file.problem(['settings'], `is not a valid JSON Schema: ${messageOf(error)}`);
+  }
+  // Only whole settings are withheld from answers, so a secret anywhere else would be readable.
+  const { properties = {}, ...rest } = settings;
+  const places = [
+    ...Object.entries(properties).flatMap(([key, field]) =>
+      isSecret(field) ? [] : { path: ['properties', key], schema: field },
+    ),
+    ...Object.entries(rest).map(([key, schema]) => ({ path: [key], schema })),
+  ];
+  const exposed = places.find(({ schema }) => holdsSecret(schema));
+  if (exposed)
+    throw file.problem(
+      ['settings', ...exposed.path],
+      'holds a secret, which only a whole setting can be. Put `writeOnly` on the setting itself',
+    );
+}
