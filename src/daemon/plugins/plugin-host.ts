@@ -63,7 +63,7 @@ export class PluginHost {
     await waitAtMost(BOOT_WAIT_MS, Promise.all(this.#list.all.map((plugin) => plugin.servicesSettled)));
   }
 
-  /** Reads the plugin folders again. A plugin that is on keeps the manifest that it was started with. */
+  /** Reads the plugin folders again. A plugin that runs keeps the manifest that it was started with. */
   rescan(): Promise<void> {
     return this.#change(async () => {
       await this.#discover();
@@ -100,6 +100,8 @@ export class PluginHost {
   }
 
   disable(id: string, cascade: boolean): Promise<ToggleResult> {
+    // Ahead of the queue, which the start that is to be cut short may be holding up.
+    if (cascade || this.#list.planner.toDisable(id).length === 0) this.#list.find(id)?.cancelStart();
     return this.#change(async () => {
       const invalid = this.#list.findInvalid(id);
       if (invalid) {
@@ -120,7 +122,8 @@ export class PluginHost {
 
   restart(id: string): Promise<ToggleResult> {
     return this.#change(async () => {
-      await this.#list.getEnabled(id).restart('the user asked for it');
+      await this.#discover(this.#list.getEnabled(id));
+      await this.#list.get(id).restart('the user asked for it');
       return this.#result(id, []);
     });
   }
@@ -172,21 +175,27 @@ export class PluginHost {
     });
   }
 
-  async #discover(): Promise<void> {
+  /** The manifests of plugins without a process are read again, and that of one which is `restarting`. */
+  async #discover(restarting?: Plugin): Promise<void> {
     const { options, home, logs, hub } = this.#dependencies;
     const roots = [
       { folder: join(options.packageRoot, 'dist/plugins'), bundled: true },
       ...[...options.pluginDirs, join(home.path, 'installed')].map((folder) => ({ folder, bundled: false })),
     ];
-    const inUse = this.#list.all.filter((plugin) => plugin.state !== 'disabled').map(({ source }) => source);
-    const { valid, invalid } = await discover(roots, inUse, options.version);
+    const inUse = (plugin: Plugin) => plugin !== restarting && !['disabled', 'failed'].includes(plugin.state);
+    const before = this.#list.all;
+    const { valid, invalid } = await discover(
+      roots,
+      before.filter(inUse).map(({ source }) => source),
+      options.version,
+    );
     const plugins = valid.map((source) => {
       const { id } = source.manifest;
-      return Object.assign(
-        this.#list.find(id) ?? new Plugin(source, logs.get(pluginLogId(id)), this.#environment),
-        { source },
-      );
+      const plugin = this.#list.find(id) ?? new Plugin(source, logs.get(pluginLogId(id)), this.#environment);
+      // A scheduled restart may have come due while the folders were read.
+      return inUse(plugin) ? plugin : Object.assign(plugin, { source });
     });
+    await Promise.all(before.filter((plugin) => !plugins.includes(plugin)).map((plugin) => plugin.stop()));
     this.#list.replace(plugins, invalid);
     hub.publish('plugins', { pluginId: null });
   }

@@ -44,7 +44,7 @@ export class Plugin implements ServiceOwner {
   readonly id: string;
   readonly log: Log;
   readonly dataDir: string;
-  /** Replaced only while the plugin has no process. */
+  /** Replaced only while the plugin has no process, or is about to get a new one. */
   source: ValidPlugin;
   process: PluginProcess | undefined;
   /** The services that the current process has defined. */
@@ -130,16 +130,27 @@ export class Plugin implements ServiceOwner {
     });
   }
 
+  /** Gives up a start that is under way. A stop must follow. */
+  cancelStart(): void {
+    if (this.state !== 'starting') return;
+    this.refusal = new Failure(409, 'start-cancelled', `${this.name} was disabled while it was starting.`);
+    this.#abortStarts();
+  }
+
   /** Stops its services, then the plugin. Never rejects. */
   stop(): Promise<void> {
-    this.#starts.abort(new Error('it was disabled'));
-    this.#starts = new AbortController();
+    this.#abortStarts();
     return this.#queue.run(async () => {
       this.#backoff.reset();
       if (this.state === 'disabled') return;
       await this.#shutDown(() => this.#environment.supervisor.retire(this.id));
       this.#set({ state: 'disabled' });
     });
+  }
+
+  #abortStarts(): void {
+    this.#starts.abort(new Error('it was disabled'));
+    this.#starts = new AbortController();
   }
 
   async #start(cancel: AbortSignal): Promise<void> {
