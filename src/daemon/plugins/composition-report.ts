@@ -26,7 +26,7 @@ const HOST: CompositionPart = {
 function describePlugin(list: PluginList, plugin: Plugin): CompositionPart {
   const { id, source } = plugin;
   const enabled = list.isEnabled(plugin);
-  const graph = list.planner.graphWith(id);
+  const graph = enabled ? list.planner.graph : list.planner.graphExplaining(id);
   const { imports, rejection } = graph.reports.get(id)!;
   const failure = plugin.error ? { kind: 'failed', rootPart: id, causes: [plugin.error] } : null;
   return {

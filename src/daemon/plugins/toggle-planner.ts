@@ -3,6 +3,12 @@ import { Failure, listOf } from '../failure.ts';
 import type { ValidPlugin } from './discovery.ts';
 import { keyOf, needOf, PluginGraph, type Need } from './plugin-graph.ts';
 
+/** A graph in which `broken` is rejected, and which no further plugin would mend. */
+interface DeadEnd {
+  graph: PluginGraph;
+  broken: string;
+}
+
 /** Works out what switching a plugin would take or break, and says why a plugin cannot run. Changes nothing. */
 export class TogglePlanner {
   readonly #installed: ReadonlyMap<string, ValidPlugin>;
@@ -24,37 +30,27 @@ export class TogglePlanner {
     return this.#enabled.includes(id) ? this.graph : this.graphOf([...this.#enabled, id]);
   }
 
+  /** Like `graphWith`, but if a cascade would fail too, the graph in which it does, which holds the root cause. */
+  graphExplaining(id: string): PluginGraph {
+    const graph = this.graphWith(id);
+    if (!graph.isRejected(id)) return graph;
+    const outcome = this.#complete([id]);
+    return 'graph' in outcome && outcome.graph.isRejected(id) ? outcome.graph : graph;
+  }
+
   nameOf(id: string): string {
     return this.#installed.get(id)?.manifest.name ?? id;
   }
 
   /** The other plugins to enable along with `id`. Throws if no such set would do. */
   toEnable(id: string): string[] {
-    const added = [id];
-    for (;;) {
-      const graph = this.graphOf([...this.#enabled, ...added]);
-      const broken = graph.order.find(
-        (each) => graph.isRejected(each) && (added.includes(each) || !this.graph.isRejected(each)),
-      );
-      if (broken === undefined) return added.slice(1);
-
-      const root = graph.reports.get(broken)!.rejection!.rootPart;
-      const { kind, import: key } = graph.reports.get(root)!.rejection!;
-      const candidates =
-        kind === 'missing' && key
-          ? this.#providersFor(root, key).filter((each) => !graph.reports.has(each))
-          : [];
-      // Of several that would do, one that needs nothing more is the least surprising.
-      const choice = candidates.find((each) => !this.graphWith(each).isRejected(each)) ?? candidates[0];
-      if (choice === undefined) {
-        throw new Failure(
-          409,
-          'dependencies-unmet',
-          `${this.nameOf(id)} cannot be enabled. ${this.explain(graph, broken).join(' ')}`,
-        );
-      }
-      added.push(choice);
-    }
+    const outcome = this.#complete([id]);
+    if ('added' in outcome) return outcome.added.slice(1);
+    throw new Failure(
+      409,
+      'dependencies-unmet',
+      `${this.nameOf(id)} cannot be enabled. ${this.explain(outcome.graph, outcome.broken).join(' ')}`,
+    );
   }
 
   /** The enabled plugins that could not go on without `id`. */
@@ -78,6 +74,31 @@ export class TogglePlanner {
       current = cause;
     }
     return steps;
+  }
+
+  /** Adds providers until nothing more is rejected than now. Where one leads nowhere, the next is tried. */
+  #complete(added: string[]): { added: string[] } | DeadEnd {
+    const graph = this.graphOf([...this.#enabled, ...added]);
+    const broken =
+      added.find((each) => graph.isRejected(each)) ??
+      graph.order.find((each) => graph.isRejected(each) && !this.graph.isRejected(each));
+    if (broken === undefined) return { added };
+
+    const root = graph.reports.get(broken)!.rejection!.rootPart;
+    const { kind, import: key } = graph.reports.get(root)!.rejection!;
+    const candidates =
+      kind === 'missing' && key
+        ? this.#providersFor(root, key).filter((each) => !graph.reports.has(each))
+        : [];
+    // Of several that would do, one that needs nothing more is the least surprising.
+    const needsMore = (each: string) => Number(this.graphWith(each).isRejected(each));
+    let firstFailure: DeadEnd | undefined;
+    for (const candidate of candidates.toSorted((a, b) => needsMore(a) - needsMore(b))) {
+      const outcome = this.#complete([...added, candidate]);
+      if ('added' in outcome) return outcome;
+      firstFailure ??= outcome;
+    }
+    return firstFailure ?? { graph, broken };
   }
 
   #explainConflict(graph: PluginGraph, id: string, key: string | null, libraryCause: string): string[] {
