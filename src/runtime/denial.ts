@@ -4,7 +4,9 @@ import { codeOf } from '../protocol/message-of.ts';
 export function explainDenial(error: unknown): unknown {
   if (codeOf(error) !== 'ERR_ACCESS_DENIED') return error;
   const { permission, resource } = error as { permission?: string; resource?: string };
-  const message = permission?.startsWith('FileSystem')
+  // Without a permission, it has been explained already, or is an API that no permission opens.
+  if (!permission) return error;
+  const message = permission.startsWith('FileSystem')
     ? `Access to ${resource || 'that path'} was denied. List it under \`permissions.filesystem\` in plugin.json.`
     : 'Starting a process or thread was denied. Set `permissions.process` in plugin.json.';
   return Object.assign(new Error(message, { cause: error }), { code: 'ERR_ACCESS_DENIED' });

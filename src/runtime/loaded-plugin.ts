@@ -3,7 +3,6 @@ import type { PluginBoot } from '../protocol/rpc.ts';
 import type { PluginContext } from '../sdk/context.ts';
 import { MANIFEST_KEY, type WdcPlugin } from '../sdk/plugin.ts';
 import { UiSchemaBuilder } from '../sdk/ui-schema-builder.ts';
-import { explainDenial } from './denial.ts';
 import { EventQueue } from './event-queue.ts';
 import type { Host } from './host.ts';
 import { logger } from './logger.ts';
@@ -77,7 +76,7 @@ export class LoadedPlugin {
 
   async #publishUi(): Promise<void> {
     const built = await this.#plugin.getUiDefinition?.(new UiSchemaBuilder());
-    const definition = built instanceof UiSchemaBuilder ? built.build() : built;
+    const definition = isBuilder(built) ? built.build() : built;
     // Through JSON, which drops the undefined values of optional props.
     await this.#host.publishUi(JSON.parse(JSON.stringify(definition ?? {})));
   }
@@ -89,10 +88,14 @@ export class LoadedPlugin {
       await this.supervisor.settled();
     } catch (error) {
       logger.error(error);
-      throw explainDenial(error);
+      throw error;
     }
   }
 }
+
+/** By shape, since the builder may come from the plugin's own copy of the SDK. */
+const isBuilder = (value: unknown): value is UiSchemaBuilder =>
+  typeof (value as Partial<UiSchemaBuilder> | undefined)?.build === 'function';
 
 function instantiate(module: unknown): WdcPlugin {
   let exported = (module as { default?: unknown }).default;

@@ -1,4 +1,5 @@
 import type { CallId, PluginRpc } from '../protocol/rpc.ts';
+import { explainDenial } from './denial.ts';
 import type { Host } from './host.ts';
 import { LoadedPlugin } from './loaded-plugin.ts';
 
@@ -16,6 +17,8 @@ export function createPluginRpc(host: () => Host): PluginRpc {
     running.set(call, controller);
     try {
       return await work(controller.signal);
+    } catch (error) {
+      throw explainDenial(error);
     } finally {
       running.delete(call);
     }
