@@ -106,6 +106,8 @@ type Frame = { e?: unknown };
 /** The options that both ends pass to birpc. Time limits are the callers' own. */
 export const RPC_OPTIONS = {
   timeout: -1,
+  // A method is named only when its result could not be sent. Handled, that becomes the caller's error.
+  onGeneralError: (_error: Error, method?: string): boolean => method !== undefined,
   serialize(frame: Frame): Frame {
     if (!frame.e) return frame;
     const { name = 'Error', message, code } = frame.e as Partial<WireError>;
