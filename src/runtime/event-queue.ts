@@ -1,3 +1,4 @@
+import { messageOf } from '../protocol/message-of.ts';
 import type { PluginEvents } from '../sdk/events.ts';
 import type { Host } from './host.ts';
 import { logger } from './logger.ts';
@@ -22,20 +23,22 @@ export class EventQueue {
 
   readonly events: PluginEvents = {
     emitLogLine: (serviceId, text, stream = 'stdout') =>
-      this.#add({ type: 'log', serviceId, stream, line: `${text}` }),
+      this.#add({ type: 'log', serviceId: `${serviceId}`, stream: `${stream}`, line: `${text}` }),
     emitMetrics: (serviceId, sample) => {
       const key = `metrics ${serviceId}`;
       const earlier = this.#waiting.get(key)?.['values'] as object | undefined;
-      this.#add({ type: 'metrics', serviceId, values: { ...earlier, ...sample } }, key);
+      // A rate of nothing over nothing is NaN, which must not cost the sample its other values.
+      const numbers = Object.fromEntries(Object.entries(sample).filter(([, value]) => !isUnmeasured(value)));
+      this.#add({ type: 'metrics', serviceId, values: { ...earlier, ...numbers } }, key);
     },
     emitServiceStateChanged: (serviceId, state, error) =>
-      this.#add({ type: 'state', serviceId, state, error }),
+      this.#add({ type: 'state', serviceId, state, error: error && messageOf(error) }),
     emitValidationStarted: (serviceId) => this.#add({ type: 'validation', serviceId, phase: 'started' }),
     emitValidationFinished: (serviceId, problem) =>
       this.#add({ ...problem, type: 'validation', serviceId, phase: problem ? 'failed' : 'passed' }),
     emitProgress: (progress) => this.#add({ ...progress, type: 'progress' }, `progress ${progress.id}`),
     emitDataChanged: () => this.#add({ type: 'data' }, 'data'),
-    emit: (name, data) => this.#add({ type: 'custom', name, data: JSON.parse(JSON.stringify(data ?? null)) }),
+    emit: (name, data) => this.#add({ type: 'custom', name, data: data ?? null }),
   };
 
   constructor(host: Host) {
@@ -47,12 +50,18 @@ export class EventQueue {
   }
 
   #add(event: Event, key: string | number = ++this.#serial): void {
-    if (this.#waiting.size >= MAX_EVENTS || this.#characters >= MAX_CHARACTERS) {
+    const isBulk = event.type === 'log' || event.type === 'custom';
+    // The other kinds have room of their own, so that a flood of lines cannot hide a crash or the end of a task.
+    const full = isBulk
+      ? this.#waiting.size >= MAX_EVENTS || this.#characters >= MAX_CHARACTERS
+      : this.#waiting.size >= 2 * MAX_EVENTS;
+    if (full) {
       this.#dropped++;
       return;
     }
     this.#characters += sizeOf(event);
-    this.#waiting.set(key, event);
+    // Through JSON, since one value that cannot be sent would fail its whole batch.
+    this.#waiting.set(key, event.type === 'log' ? event : (JSON.parse(JSON.stringify(event)) as Event));
     this.#sending ??= this.#drain();
   }
 
@@ -74,5 +83,8 @@ export class EventQueue {
     this.#sending = undefined;
   }
 }
+
+const isUnmeasured = (value: unknown): boolean =>
+  value === undefined || value === null || (typeof value === 'number' && !Number.isFinite(value));
 
 const sizeOf = ({ line }: Event): number => (typeof line === 'string' ? line.length : 0);

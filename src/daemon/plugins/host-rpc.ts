@@ -12,7 +12,7 @@ import type { PluginProcess } from './plugin-process.ts';
 import type { Plugin } from './plugin.ts';
 import type { UiRegistry } from './ui-registry.ts';
 
-/** Of the events that every client receives. More would push other plugins' events out of the hub. */
+/** Of each kind of event that every client receives. More would push other plugins' events out of the hub. */
 const BROADCASTS_PER_SECOND = 200;
 const MAX_COMPLAINTS = 50;
 
@@ -80,13 +80,15 @@ function eventReceiver(
 ): (event: unknown) => void {
   const pluginId = plugin.id;
   const complaints = new Set<string>();
-  let budget = { second: 0, left: 0 };
+  let budget = { second: 0, spent: new Map<string, number>() };
 
-  const spend = () => {
+  const spend = (type: string) => {
     const second = Math.floor(performance.now() / 1000);
-    if (second !== budget.second) budget = { second, left: BROADCASTS_PER_SECOND };
-    if (budget.left-- <= 0)
-      throw new Error(`A plugin may broadcast ${BROADCASTS_PER_SECOND} events a second.`);
+    if (second !== budget.second) budget = { second, spent: new Map() };
+    const spent = budget.spent.get(type) ?? 0;
+    budget.spent.set(type, spent + 1);
+    if (spent >= BROADCASTS_PER_SECOND)
+      throw new Error(`A plugin may broadcast ${BROADCASTS_PER_SECOND} ${type} events a second.`);
   };
 
   const handle = (raw: unknown) => {
@@ -98,7 +100,7 @@ function eventReceiver(
     if (event.type === 'log') return service!.log.write(event.line, event.stream);
     if (event.type === 'metrics') return service!.run && reported.report(service!.run, event.values);
     if (event.type === 'data') return hub.publish('data', { pluginId });
-    if (event.type !== 'progress' || event.state === 'running') spend();
+    if (event.type !== 'progress' || event.state === 'running') spend(event.type);
     if (event.type === 'state') {
       if (service!.spec.command !== undefined)
         throw new Error(`"${event.serviceId}" has a command, so its process decides its state.`);
