@@ -25,6 +25,13 @@ const json = (status: number, value: unknown, headers: [string, string][] = []):
   streamed: false,
 });
 
+/** `fetch` has decompressed the body of a response that it gave, and left the headers of the compressed one. */
+function headersOf({ type, headers }: Response): [string, string][] {
+  const decoded =
+    type !== 'default' && /^(gzip|x-gzip|deflate|br)$/i.test(headers.get('content-encoding') ?? '');
+  return [...headers].filter(([name]) => !decoded || !['content-encoding', 'content-length'].includes(name));
+}
+
 /** Runs endpoint handlers. Bodies move only when the other side asks for more, which is the back-pressure. */
 export class Requests {
   readonly #host: Host;
@@ -56,7 +63,7 @@ export class Requests {
 
       exchange.reader = result.body?.getReader();
       if (signal.aborted) void exchange.reader?.cancel().catch(() => {});
-      return { status: result.status, headers: [...result.headers], body: null, streamed: !!exchange.reader };
+      return { status: result.status, headers: headersOf(result), body: null, streamed: !!exchange.reader };
     } catch (error) {
       if (!signal.aborted) logger.error(`${head.method} ${head.path} failed:`, error);
       return json(500, { error: 'plugin-error', message: messageOf(explainDenial(error)) });

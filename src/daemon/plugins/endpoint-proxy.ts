@@ -51,7 +51,7 @@ export class EndpointProxy {
         headers: passed.map(([name, value]): [string, string] => [name, String(value)]),
       };
       const answer = await untilAborted(process.rpc.request(call, head), left);
-      writeHead(response, answer, hasBody && !request.complete);
+      writeHead(response, answer);
       takeOver();
       if (answer.streamed && method !== 'HEAD') {
         complete = await relay(process, call, response, left);
@@ -60,6 +60,7 @@ export class EndpointProxy {
         response.end(answer.body ?? undefined);
       }
     } finally {
+      void discard(uploads.get(call));
       uploads.delete(call);
       if (!complete) process.abort(call);
     }
@@ -72,11 +73,18 @@ export class EndpointProxy {
   }
 }
 
-function writeHead(response: ServerResponse, { status, headers }: ResponseHead, uploadUnread: boolean): void {
+/** An upload that nobody reads would block its connection, and closing that could cost the client its answer. */
+async function discard(upload: AsyncIterator<Buffer, undefined> | undefined): Promise<void> {
+  try {
+    while (upload && !(await upload.next()).done);
+  } catch {
+    // The client has left.
+  }
+}
+
+function writeHead(response: ServerResponse, { status, headers }: ResponseHead): void {
   for (const [name, value] of headers) if (!WITHHELD_FROM_CLIENT.has(name)) response.setHeader(name, value);
   response.setHeader('content-security-policy', "sandbox; default-src 'none'");
-  // The rest of an upload that nobody reads would block the next request on this connection.
-  if (uploadUnread) response.setHeader('connection', 'close');
   response.statusCode = status;
 }
 
