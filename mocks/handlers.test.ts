@@ -6,10 +6,12 @@ import { activitySchema } from '../src/protocol/activity.ts';
 import { compositionSchema } from '../src/protocol/composition.ts';
 import { apiErrorSchema } from '../src/protocol/errors.ts';
 import { eventSchemas } from '../src/protocol/events.ts';
+import { findingsSchema } from '../src/protocol/findings.ts';
 import { logLineSchema } from '../src/protocol/logs.ts';
 import { metricsBatchSchema, metricsHistorySchema } from '../src/protocol/metrics.ts';
 import * as plugins from '../src/protocol/plugins.ts';
 import * as services from '../src/protocol/services.ts';
+import { siteInfoSchema, siteOptionsSchema } from '../src/protocol/sites.ts';
 import { navigationSchema, pluginUiSchema } from '../src/protocol/ui.ts';
 import { handlersFor } from './handlers.ts';
 import { PretendDaemon } from './pretend-daemon.ts';
@@ -31,6 +33,9 @@ const CALLS = [
   ['PUT /api/plugins/demo.cache/settings', plugins.settingsSchema, { evict: false }],
   ['GET /api/plugins/demo.cache/logs', z.array(logLineSchema)],
   ['GET /api/access/logs', z.array(logLineSchema)],
+  ['GET /api/sites', z.array(siteInfoSchema)],
+  ['GET /api/site-options', siteOptionsSchema],
+  ['GET /api/doctor', findingsSchema],
   ['GET /api/composition', compositionSchema],
   ['GET /api/services', some(services.serviceInfoSchema)],
   ...['stop', 'start', 'restart'].map((action) => [

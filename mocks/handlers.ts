@@ -40,6 +40,11 @@ export const handlersFor = (daemon: PretendDaemon) => [
   http.get('*/api/activity', ({ request }) =>
     json(new URL(request.url).searchParams.has('before') ? [] : daemon.activity),
   ),
+  http.get('*/api/sites', () => json([])),
+  http.get('*/api/site-options', () => json({ servers: [], phpVersions: [], https: false })),
+  http.get('*/api/doctor', () =>
+    json([{ topic: 'Demo', level: 'ok', message: 'There is no machine to check.' }]),
+  ),
   http.get('*/api/access/logs', () => json([])),
   http.get('*/api/metrics/recent', () =>
     json(Array.from({ length: 60 }, (_, n) => daemon.batchAt(Date.now() - (59 - n) * 1000))),

@@ -1,11 +1,12 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { findProgram } from './programs.mjs';
 import { run } from './project.mjs';
 
 /** Debian's packages ask this script before they start a service. 101 means no. */
 const POLICY = '/usr/sbin/policy-rc.d';
-/** The packages whose systemd unit of the same name would start at the next boot. */
-const SERVERS = ['redis-server', 'prometheus'];
+const UNITS_STARTED_AT_BOOT = '/etc/systemd/system/multi-user.target.wants';
+
+const enabledUnits = () => (existsSync(UNITS_STARTED_AT_BOOT) ? readdirSync(UNITS_STARTED_AT_BOOT) : []);
 
 export const canUseApt = () => process.getuid?.() === 0 && findProgram('apt-get') !== undefined;
 
@@ -25,10 +26,11 @@ export function aptInstall(packages) {
   const interrupted = () => process.exit(130);
   process.on('SIGINT', interrupted);
 
+  const before = enabledUnits();
   const env = { DEBIAN_FRONTEND: 'noninteractive' };
   run('apt-get', ['update', '-qq'], env);
   run('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], env);
-  const units = packages.filter((name) => SERVERS.includes(name));
+  const units = enabledUnits().filter((name) => !before.includes(name));
   if (units.length > 0 && existsSync('/run/systemd/system')) run('systemctl', ['disable', '--now', ...units]);
 
   removePolicy();

@@ -1,9 +1,19 @@
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
 /** The outside programs that tests use, and the Debian package of each. @type {Record<string, string>} */
 export const PACKAGES = {
   'redis-server': 'redis-server',
+  nginx: 'nginx-light',
+  apache2: 'apache2-bin',
+  caddy: 'caddy',
+  'php-fpm': 'php-fpm',
+  php: 'php-cli',
+  composer: 'composer',
+  mariadbd: 'mariadb-server',
+  pg_ctlcluster: 'postgresql',
+  curl: 'curl',
+  setpriv: 'util-linux',
   promtool: 'prometheus',
   lsof: 'lsof',
   ps: 'procps',
@@ -14,8 +24,13 @@ const BROWSERS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrom
 /** @param {string} name */
 export function findProgram(name) {
   const folders = [...(process.env['PATH'] ?? '').split(delimiter), '/usr/sbin'];
+  // Debian puts the version in the name of this one.
+  const versioned =
+    name === 'php-fpm' && existsSync('/usr/sbin')
+      ? readdirSync('/usr/sbin').filter((each) => /^php-fpm\d/.test(each))
+      : [];
   return folders
-    .map((folder) => join(folder, name))
+    .flatMap((folder) => [name, ...versioned].map((each) => join(folder, each)))
     .find((path) => {
       try {
         accessSync(path, constants.X_OK);

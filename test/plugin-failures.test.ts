@@ -105,13 +105,11 @@ test('a plugin is restarted by itself, a bounded number of times', async () => {
 
   const hopeless = await install(own, 'test.hopeless', `console.log('attempt'); process.exit(1)`);
   await hopeless.enable();
-  await expect
-    .poll(hopeless.info)
-    .toMatchObject({
-      state: 'failed',
-      retryAt: null,
-      error: expect.stringContaining('Gave up after 2 restarts.'),
-    });
+  await expect.poll(hopeless.info).toMatchObject({
+    state: 'failed',
+    retryAt: null,
+    error: expect.stringContaining('Gave up after 2 restarts.'),
+  });
   expect((await hopeless.log()).filter((line) => line === 'attempt')).toHaveLength(3);
   expect(await own.get('/api/activity')).toContainEqual(
     expect.objectContaining({ kind: 'failed', pluginId: hopeless.id }),

@@ -31,7 +31,7 @@ function parseError(body: string): ApiErrorBody | undefined {
 }
 
 /** Uses node:http, since loading `fetch` would double the time that a command takes. */
-export async function open(method: string, path: string): Promise<IncomingMessage> {
+export async function open(method: string, path: string, body?: unknown): Promise<IncomingMessage> {
   const { port, token } = daemonAddress();
   const response = await new Promise<IncomingMessage>((resolve, reject) => {
     const options = {
@@ -42,7 +42,7 @@ export async function open(method: string, path: string): Promise<IncomingMessag
       agent: false,
       headers: { authorization: `Bearer ${token}` },
     };
-    request(options, resolve).once('error', reject).end();
+    request(options, resolve).once('error', reject).end(JSON.stringify(body));
   }).catch((error: unknown) => {
     throw codeOf(error) === 'ECONNREFUSED'
       ? notRunning()
@@ -58,8 +58,8 @@ export async function open(method: string, path: string): Promise<IncomingMessag
   );
 }
 
-export async function call<T>(method: string, path: string): Promise<T> {
-  const body = await text(await open(method, path));
+export async function call<T>(method: string, path: string, sent?: unknown): Promise<T> {
+  const body = await text(await open(method, path, sent));
   try {
     return JSON.parse(body) as T;
   } catch {

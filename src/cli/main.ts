@@ -2,12 +2,14 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf } from '../protocol/message-of.ts';
 import { addDaemonCommands } from './daemon-commands.ts';
+import { addDoctorCommand } from './doctor-command.ts';
 import { CommandError, EXIT } from './exit.ts';
 import { addLogsCommand } from './logs-command.ts';
 import { printable } from './output.ts';
 import { version } from './package-info.ts';
 import { addPluginCommands } from './plugin-commands.ts';
 import { addServiceCommands } from './service-commands.ts';
+import { addSiteCommands } from './site-commands.ts';
 
 const program = new Command('wdc')
   .description('WebDev Console: run your local web stack from one dashboard.')
@@ -22,7 +24,9 @@ const program = new Command('wdc')
 addDaemonCommands(program);
 addPluginCommands(program);
 addServiceCommands(program);
+addSiteCommands(program);
 addLogsCommand(program);
+addDoctorCommand(program);
 
 // A reader that has had enough, such as `head`, is no failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : EXIT.failed));

@@ -9,6 +9,7 @@ import {
 } from '../composition/index.ts';
 import type { DaemonAddress } from '../protocol/home.ts';
 import * as activity from './activity/index.ts';
+import * as doctor from './doctor/index.ts';
 import * as events from './events/index.ts';
 import * as http from './http/index.ts';
 import * as logs from './logs/index.ts';
@@ -17,9 +18,10 @@ import { Options, type DaemonOptions } from './options.ts';
 import * as os from './os/index.ts';
 import * as plugins from './plugins/index.ts';
 import * as services from './services/index.ts';
+import * as sites from './sites/index.ts';
 import * as store from './store/index.ts';
 
-const FEATURES = { activity, events, http, logs, metrics, os, plugins, services, store };
+const FEATURES = { activity, doctor, events, http, logs, metrics, os, plugins, services, sites, store };
 
 export interface Daemon {
   /** Resolves once the API is up, enabled plugins have been started, and the port file is written. */

@@ -6,6 +6,8 @@ export const activitySchema = z.object({
   kind: z.enum(['started', 'stopped', 'crashed', 'configured', 'enabled', 'disabled', 'failed']),
   pluginId: z.string(),
   serviceId: z.string().nullable(),
+  /** The site that it is about, if any. */
+  domain: z.string().optional(),
   message: z.string(),
 });
 export type Activity = z.infer<typeof activitySchema>;

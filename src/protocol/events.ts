@@ -24,6 +24,8 @@ export const validationSchema = z.object({
 /** The data of each event on `/api/events`, by event name. */
 export const eventSchemas = {
   plugins: z.object({ pluginId: z.string().nullable() }),
+  /** A site was added, changed or removed, or is served differently. */
+  sites: z.object({}),
   service: serviceInfoSchema,
   'service-removed': z.object({ id: z.string() }),
   metrics: metricsBatchSchema,

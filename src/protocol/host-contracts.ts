@@ -1,3 +1,4 @@
+import type { Finding } from './findings.ts';
 import type { PluginInfo } from './plugins.ts';
 import type { ServiceInfo } from './services.ts';
 
@@ -14,6 +15,13 @@ export interface ServiceDirectory {
 /** Every installed plugin, to read. */
 export interface PluginDirectory {
   list(): Promise<PluginInfo[]>;
+}
+
+/** Plugins export this one, and `wdc doctor` asks them all. */
+export const HEALTH_CHECKS = 'wdc.health-checks';
+
+export interface HealthChecks {
+  check(): Promise<Finding[]>;
 }
 
 /** A dependency on a plugin is an import of this, followed by the plugin's id. */

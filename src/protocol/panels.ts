@@ -33,6 +33,10 @@ export interface Action {
   destructive?: boolean;
   /** Asks for these values, and sends them as the JSON body. A row action starts from the row's values. */
   form?: { schema: FormSchema; description?: string; submitLabel?: string; load?: string };
+  /** Fetches the endpoint with `GET`, and saves the answer under the name in its `Content-Disposition`. */
+  download?: boolean;
+  /** Asks for a file, and sends it as the body, with its name in the query as `name`. */
+  upload?: { accept?: string };
   /** Shows a row action only where the row's value for `key` is among `in`. */
   when?: { key: string; in: readonly unknown[] };
 }
@@ -101,6 +105,12 @@ export interface CustomProps extends Titled {
   height?: number;
 }
 
+/** A tab on each site's page. In the props of its panels, `{domain}` stands for the site's domain. */
+export interface SiteEditProps {
+  tab: string;
+  panels?: readonly { type: string; props: object }[];
+}
+
 /** The props of each panel type that the console draws. */
 export interface PanelProps {
   'service-card': ServicePanelProps;
@@ -113,6 +123,7 @@ export interface PanelProps {
   'key-value': KeyValueProps;
   actions: ActionsProps;
   custom: CustomProps;
+  'site-edit': SiteEditProps;
 }
 
 /** What a custom panel finds as `window.wdc`. */

@@ -2,7 +2,7 @@ import type { CompositionPart } from './composition.ts';
 import type { Manifest } from './manifest.ts';
 import type { Settings } from './plugins.ts';
 import type { ServiceHook } from './service-definition.ts';
-import type { ServiceAction, ServiceInfo } from './services.ts';
+import type { ServiceAction, ServiceInfo, ServiceVersion } from './services.ts';
 
 /** Names a call so that its caller can abort it. Each side numbers its own. */
 export type CallId = number;
@@ -85,6 +85,8 @@ export interface HostRpc {
   defineService(definition: unknown): Promise<ServiceInfo>;
   removeService(id: string): Promise<void>;
   controlService(id: string, action: ServiceAction): Promise<ServiceInfo>;
+  commandOf(id: string): string | undefined;
+  versionsOf(id: string): Promise<ServiceVersion[]>;
   publishUi(definition: unknown): void;
   emit(events: unknown[]): void;
   invoke(call: CallId, invocation: ContractCall): Promise<unknown>;

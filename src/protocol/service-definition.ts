@@ -33,6 +33,10 @@ export interface ServiceData {
   /** The program, by path or on `PATH`. No shell is involved. Needs the `process` permission. */
   command?: string;
   args?: string[];
+  /** A program and its arguments that are put before the command, and run it. */
+  wrapper?: string[];
+  /** Gives the command an input that never ends, for watchers that quit when theirs does. */
+  keepInputOpen?: boolean;
   /** The default is the plugin's data folder. */
   cwd?: string;
   /** Added to the daemon's environment. */
@@ -84,6 +88,8 @@ export const serviceDefinitionSchema = z.object({
   description: z.string().max(10_000).optional(),
   command: text.min(1).optional(),
   args: z.array(text).default([]),
+  wrapper: z.array(text).default([]),
+  keepInputOpen: z.boolean().default(false),
   cwd: text.optional(),
   env: z.record(z.string().regex(/^[^=\0]+$/), text).default({}),
   port: z.number().int().min(1).max(65_535).optional(),

@@ -7,6 +7,7 @@ import { EventQueue } from './event-queue.ts';
 import type { Host } from './host.ts';
 import { logger } from './logger.ts';
 import { PluginParts } from './plugin-parts.ts';
+import { processRunner } from './process-runner.ts';
 import { Requests } from './requests.ts';
 import { Router } from './router.ts';
 import { SettingsHolder } from './settings-holder.ts';
@@ -40,6 +41,7 @@ export class LoadedPlugin {
       events: this.#events.events,
       services: this.parts.provider,
       supervisor: this.supervisor.supervisor,
+      runner: processRunner,
       settings: this.settings.settings,
       dataDir: boot.dataDir,
       binariesRoot: boot.binariesRoot,

@@ -30,6 +30,8 @@ export class SupervisorClient {
     start: (id) => this.#host.controlService(id, 'start'),
     stop: (id) => this.#host.controlService(id, 'stop'),
     restart: (id) => this.#host.controlService(id, 'restart'),
+    commandOf: (id) => this.#host.commandOf(id),
+    versionsOf: (id) => this.#host.versionsOf(id),
     get: (id) => this.#states.get(id),
     onChange: (listener) => {
       this.#listeners.add(listener);

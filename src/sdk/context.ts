@@ -1,5 +1,6 @@
 import type { Endpoints } from './endpoints.ts';
 import type { PluginEvents } from './events.ts';
+import type { ProcessRunner } from './runner.ts';
 import type { ServiceProvider } from './services.ts';
 import type { Supervisor } from './supervisor.ts';
 
@@ -29,6 +30,7 @@ export interface PluginContext<S = Record<string, unknown>> {
   /** The plugin's own parts, and the contracts that its manifest imports. */
   readonly services: ServiceProvider;
   readonly supervisor: Supervisor;
+  readonly runner: ProcessRunner;
   readonly settings: PluginSettings<S>;
   /** The plugin's own folder for data. It exists, and outlives disabling. */
   readonly dataDir: string;

@@ -20,17 +20,30 @@ export type { MetricSeries } from '../protocol/metrics.ts';
 export type { Action, Field, PanelBridge, PanelProps, ValueFormat } from '../protocol/panels.ts';
 export type { PluginInfo } from '../protocol/plugins.ts';
 export type { ConfigFileDefinition, VersionsDefinition } from '../protocol/service-definition.ts';
-export type { ServiceInfo, ServiceState } from '../protocol/services.ts';
+export type { ServiceInfo, ServiceState, ServiceVersion } from '../protocol/services.ts';
+export type {
+  Certificate,
+  PhpRuntime,
+  ServedSite,
+  ServingReport,
+  SiteRequest,
+  SiteTraffic,
+  WebServerMetadata,
+} from '../protocol/site-contracts.ts';
+export type { SiteInfo } from '../protocol/sites.ts';
+export type { Finding } from '../protocol/findings.ts';
 export { decodeText } from '../protocol/text.ts';
 export type { UiDefinition } from '../protocol/ui.ts';
 export type { Logger, PluginContext, PluginSettings } from './context.ts';
+export * from './contracts.ts';
 export { Results, type EndpointHandler, type Endpoints, type RequestContext } from './endpoints.ts';
 export type { ConfigProblem, MetricsSample, PluginEvents, Progress } from './events.ts';
+export { ordinaryUser, type OrdinaryUser } from './ordinary-user.ts';
+export type { ProcessRunner, RunOptions, RunResult } from './runner.ts';
+export { socketPath } from './socket-path.ts';
 export { PluginBase, type WdcPlugin } from './plugin.ts';
 export {
-  PluginDirectory,
   remoteContract,
-  ServiceDirectory,
   type ContractRef,
   type ServiceProvider,
   type ServiceReader,

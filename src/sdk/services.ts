@@ -7,7 +7,6 @@ import {
   type Lazy,
   type NoMetadata,
 } from '../composition/index.ts';
-import * as host from '../protocol/host-contracts.ts';
 
 /** A contract, or just its id (`id#name` for a named one) where types do not matter. */
 export type ContractRef<T, M = unknown> = Contract<T, M> | string;
@@ -67,11 +66,3 @@ export function remoteContract<
 >(id: string): Contract<T, M> {
   return contract(id);
 }
-
-export type ServiceDirectory = host.ServiceDirectory;
-/** The daemon's list of all services. Import `wdc.daemon.services` in the manifest. */
-export const ServiceDirectory = /* @__PURE__ */ remoteContract<ServiceDirectory>(host.SERVICE_DIRECTORY);
-
-export type PluginDirectory = host.PluginDirectory;
-/** The daemon's list of all plugins. Import `wdc.daemon.plugins` in the manifest. */
-export const PluginDirectory = /* @__PURE__ */ remoteContract<PluginDirectory>(host.PLUGIN_DIRECTORY);

@@ -1,5 +1,5 @@
 import type { ServiceData } from '../protocol/service-definition.ts';
-import type { ServiceInfo } from '../protocol/services.ts';
+import type { ServiceInfo, ServiceVersion } from '../protocol/services.ts';
 import type { ConfigProblem } from './events.ts';
 
 export interface HookContext {
@@ -48,6 +48,10 @@ export interface Supervisor {
   restart(id: string): Promise<ServiceInfo>;
   /** One of the plugin's services, as of its last change of state. */
   get(id: string): ServiceInfo | undefined;
+  /** The path of a service's command as it would be run now, or `undefined` if it is not installed. */
+  commandOf(id: string): Promise<string | undefined>;
+  /** What the version switcher offers for a service that has `versions`, newest first. */
+  versionsOf(id: string): Promise<ServiceVersion[]>;
   /** Runs when one of the plugin's services changes state. Returns the way to stop. */
   onChange(listener: (service: ServiceInfo) => void): () => void;
 }

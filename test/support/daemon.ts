@@ -77,11 +77,16 @@ export class TestDaemon {
     Object.assign(this, { env, args, folder: await makeFolder() });
     this.home = join(this.folder, 'home');
     this.pluginDir = join(this.folder, 'plugins');
-    const off = { 'wdc.system': { enabled: false }, 'wdc.processes': { enabled: false } };
+    // The gateway gets ports of its own, since tests run side by side.
+    const gateway = { settings: { port: await freePort(), httpsPort: await freePort() } };
+    const off = { enabled: false };
+    const chosen = defaults
+      ? { 'wdc.gateway': gateway }
+      : { 'wdc.system': off, 'wdc.processes': off, 'wdc.gateway': { ...gateway, ...off } };
     await writeTree(this.pluginDir, { '.keep': '', ...plugins });
     await writeTree(this.home, {
       ...(config && { 'config.json': config }),
-      ...(!defaults && { 'state.json': { format: 1, plugins: off, services: {} } }),
+      'state.json': { format: 1, plugins: chosen, services: {} },
       ...home,
     });
     try {

@@ -16,6 +16,9 @@ export function guard(request: FastifyRequest, credentials: Credentials): void {
       'The console answers only at 127.0.0.1 or localhost. Use that address.',
     );
   }
+  // A tunnel can be set up, out of our sight, to aim at any port and to rewrite Host. It cannot drop these.
+  if ('cdn-loop' in request.headers || 'cf-connecting-ip' in request.headers)
+    throw new Failure(403, 'tunnelled', 'The console cannot be reached through a public tunnel.');
   const sandboxed = access === 'ticket' && origin === 'null';
   if (origin !== undefined && origin.toLowerCase() !== `http://${host.toLowerCase()}` && !sandboxed) {
     throw new Failure(

@@ -7,10 +7,12 @@ const FOLDERS = new Map([
   ['', 'services'],
   ['plugin:', 'plugins'],
   ['daemon:', 'daemon'],
+  ['access:', 'site-access'],
+  ['error:', 'site-errors'],
 ]);
 
-/** A service's id, `plugin:<id>` or `daemon:<name>`. */
-export const LOG_ID = /^(plugin:|daemon:|)([A-Za-z0-9][\w.-]{0,127})$/;
+/** A service's id, `plugin:<id>`, `daemon:<name>`, `access:<domain>` or `error:<domain>`. */
+export const LOG_ID = /^(plugin:|daemon:|access:|error:|)([A-Za-z0-9][\w.-]{0,199})$/;
 
 /** All logs, by id. */
 export class LogStore {

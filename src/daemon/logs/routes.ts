@@ -5,10 +5,12 @@ import { whenClientLeaves, type App } from '../http/app.ts';
 import type { Log } from './log.ts';
 import { rawText, searchLog } from './search.ts';
 
-/** Serves a kind of log at `path`. `find` gets the path's `:id`, if it has one, and throws if there is no such log. */
+/** Serves a kind of log at `path`. `find` gets the path's parameter, if it has one, and throws if there is no such log. */
 export function addLogRoutes(app: App, path: string, subject: string, find: (id: string) => Log): void {
-  const params = path.includes(':id') ? { params: z.object({ id: z.string() }) } : {};
-  const logOf = (request: { params: unknown }) => find((request.params as { id?: string }).id ?? '');
+  const name = /:(\w+)/.exec(path)?.[1];
+  const params = name ? { params: z.object({ [name]: z.string() }) } : {};
+  const logOf = (request: { params: unknown }) =>
+    find((request.params as Record<string, string>)[name ?? ''] ?? '');
 
   app.get(
     path,

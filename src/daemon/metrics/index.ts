@@ -13,7 +13,7 @@ import { Sampler } from './sampler.ts';
 
 export const Sampling = contract<Sampler>('daemon.sampler');
 export const Reported = contract<ReportedMetrics>('daemon.reported-metrics');
-const History = contract<MetricsHistory>('daemon.metrics-history');
+export const History = contract<MetricsHistory>('daemon.metrics-history');
 
 export const parts = [
   part('MetricsHistory', {

@@ -1,29 +1,19 @@
 import { z } from 'zod';
 import { metricsBatchSchema, metricsHistorySchema } from '../../protocol/metrics.ts';
 import type { ActivityLog } from '../activity/activity-log.ts';
-import { Failure } from '../failure.ts';
 import type { App } from '../http/app.ts';
 import type { Supervisor } from '../services/supervisor.ts';
 import type { MetricsHistory } from './history.ts';
 import { renderPrometheus } from './prometheus.ts';
+import { rangeOf, rangeQuerySchema, toTimestamped } from './range.ts';
 import type { Sampler } from './sampler.ts';
 
-const DEFAULT_RANGE_MS = 5 * 60_000;
 const MAX_MARKS = 500;
-
-const time = z
-  .string()
-  .transform((text) => (/^\d+$/.test(text) ? Number(text) : Date.parse(text)))
-  .pipe(z.number('must be an ISO date, or milliseconds since 1970').min(0).max(8e15));
 
 const historySchema = {
   summary: "A service's metrics over a range, by default the last five minutes",
   params: z.object({ id: z.string() }),
-  querystring: z.object({
-    from: time.optional(),
-    to: time.optional(),
-    points: z.coerce.number().int().min(2).max(5000).default(720),
-  }),
+  querystring: rangeQuerySchema,
   response: { 200: metricsHistorySchema },
 };
 
@@ -38,8 +28,7 @@ export function addMetricsRoutes(app: App, { supervisor, history, sampler, activ
   app.get('/api/services/:id/metrics', { schema: historySchema }, async (request) => {
     const { id: serviceId, metrics: series } = supervisor.get(request.params.id).spec;
     const now = Date.now();
-    const { to = now, from = to - DEFAULT_RANGE_MS } = request.query;
-    if (from > to) throw new Failure(400, 'bad-request', '`from` is later than `to`. Swap them.');
+    const { from, to } = rangeOf(request.query);
     const { stepMs, points } = await history.read(serviceId, from, to, request.query.points, now);
     const marks = await activity.list({
       lines: MAX_MARKS,
@@ -51,7 +40,7 @@ export function addMetricsRoutes(app: App, { supervisor, history, sampler, activ
       stepMs,
       series,
       marks,
-      points: points.map(([start, values]) => ({ timestamp: new Date(start).toISOString(), values })),
+      points: points.map(toTimestamped),
     };
   });
 

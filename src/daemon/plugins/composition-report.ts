@@ -58,13 +58,17 @@ async function partsWithin({ state, hookHost }: Plugin): Promise<CompositionPart
 }
 
 /** The plugins, the parts within each, and the daemon's own parts. */
-export async function describeComposition(list: PluginList, daemon: CompositionReport): Promise<Composition> {
+export async function describeComposition(
+  list: PluginList,
+  daemon: CompositionReport,
+  hostImports: CompositionPart['imports'],
+): Promise<Composition> {
   const plugins = list.all.map((plugin) => describePlugin(list, plugin));
   const invalid = list.infos().filter(({ state }) => state === 'invalid');
   const within = await Promise.all(list.all.map(partsWithin));
   return {
     parts: [
-      HOST,
+      { ...HOST, imports: hostImports },
       ...plugins,
       ...invalid.map(({ id, folder, error }): CompositionPart => {
         const rejection = { kind: 'invalid', rootPart: id, causes: [error ?? ''] };

@@ -1,14 +1,9 @@
-import {
-  PLUGIN_DIRECTORY,
-  SERVICE_DIRECTORY,
-  type PluginDirectory,
-  type ServiceDirectory,
-} from '../../protocol/host-contracts.ts';
 import { messageOf } from '../../protocol/message-of.ts';
 import type { ContractCall, RemoteExport } from '../../protocol/rpc.ts';
 import { Failure } from '../failure.ts';
 import { seconds, waitAtMost, withDeadline } from '../flow/deadline.ts';
-import type { Supervisor } from '../services/supervisor.ts';
+import type { HostExport } from './host-export.ts';
+import type { PluginExports } from './plugin-exports.ts';
 import { DAEMON, keyOf } from './plugin-graph.ts';
 import type { PluginList } from './plugin-list.ts';
 import type { PluginProcess } from './plugin-process.ts';
@@ -20,25 +15,15 @@ const IMPORTER_WAIT_MS = 2000;
 /** Tells each plugin what its imports are bound to, and carries the calls between them. */
 export class ContractBroker {
   readonly #list: PluginList;
-  readonly #hostExports: ReadonlyMap<string, object>;
+  readonly #hostExports: HostExport[];
+  readonly #hostImports: PluginExports;
   /** What each process was last told, and its answer to that. */
   readonly #told = new WeakMap<PluginProcess, { json: string; taken: Promise<void> }>();
 
-  constructor({ list, supervisor }: { list: PluginList; supervisor: Supervisor }) {
-    this.#list = list;
-    const services: ServiceDirectory = {
-      list: async () => supervisor.list().map((service) => service.info()),
-      get: async (id) =>
-        supervisor
-          .list()
-          .find(({ spec }) => spec.id === id)
-          ?.info(),
-    };
-    const plugins: PluginDirectory = { list: async () => list.infos() };
-    this.#hostExports = new Map<string, object>([
-      [SERVICE_DIRECTORY, services],
-      [PLUGIN_DIRECTORY, plugins],
-    ]);
+  constructor(imports: { list: PluginList; hostExports: HostExport[]; hostImports: PluginExports }) {
+    this.#list = imports.list;
+    this.#hostExports = imports.hostExports;
+    this.#hostImports = imports.hostImports;
   }
 
   /** The imports for a process that is starting. */
@@ -65,7 +50,10 @@ export class ContractBroker {
       this.#told.set(process, { json, taken });
       return taken;
     });
-    await waitAtMost(IMPORTER_WAIT_MS, Promise.all(updates.filter((update) => update !== undefined)));
+    await waitAtMost(
+      IMPORTER_WAIT_MS,
+      Promise.all([...updates.filter((update) => update !== undefined), this.#hostImports.recompose()]),
+    );
   }
 
   async invoke(caller: Plugin, call: ContractCall, cancel: AbortSignal): Promise<unknown> {
@@ -77,7 +65,7 @@ export class ContractBroker {
         'not-imported',
         `${caller.id} does not import ${key}. List it under \`imports\` in plugin.json.`,
       );
-    if (providerId === DAEMON) return this.#invokeHost(key, method, args);
+    if (providerId === DAEMON) return this.#invokeHost(caller, key, method, args);
 
     const provider = this.#list.find(providerId);
     const exported = provider?.source.manifest.exports.some((entry) => keyOf(entry) === key);
@@ -104,8 +92,8 @@ export class ContractBroker {
     );
   }
 
-  #invokeHost(key: string, method: string, args: unknown[]): unknown {
-    const target = this.#hostExports.get(key);
+  #invokeHost(caller: Plugin, key: string, method: string, args: unknown[]): unknown {
+    const target = this.#hostExports.find(({ id }) => id === key)?.methodsFor(caller.id);
     if (!target || !Object.hasOwn(target, method))
       throw new Failure(404, 'not-found', `${key} from the daemon has no method "${method}".`);
     return (Reflect.get(target, method) as (...values: unknown[]) => unknown)(...args);

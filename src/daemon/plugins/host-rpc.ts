@@ -5,7 +5,9 @@ import { serviceActionSchema } from '../../protocol/services.ts';
 import type { EventHub } from '../events/event-hub.ts';
 import { Failure, parseOrFail } from '../failure.ts';
 import type { ReportedMetrics } from '../metrics/reported-metrics.ts';
+import type { Launcher } from '../services/launcher.ts';
 import type { Supervisor } from '../services/supervisor.ts';
+import type { VersionSwitcher } from '../services/version-switcher.ts';
 import type { ContractBroker } from './contract-broker.ts';
 import type { EndpointProxy } from './endpoint-proxy.ts';
 import type { PluginProcess } from './plugin-process.ts';
@@ -18,6 +20,8 @@ const MAX_COMPLAINTS = 50;
 
 export interface HostServices {
   supervisor: Supervisor;
+  launcher: Launcher;
+  versions: VersionSwitcher;
   hub: EventHub;
   reported: ReportedMetrics;
   ui: UiRegistry;
@@ -50,6 +54,8 @@ export function createHostRpc(services: HostServices, plugin: Plugin, process: P
       await service[serviceActionSchema.parse(action)]();
       return service.info();
     },
+    commandOf: (id) => services.launcher.commandOf(supervisor.get(id, plugin.id).launch),
+    versionsOf: (id) => services.versions.list(supervisor.get(id, plugin.id)),
     publishUi(definition) {
       try {
         if (ui.publish(plugin, definition)) hub.publish('plugins', { pluginId: plugin.id });

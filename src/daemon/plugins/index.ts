@@ -1,4 +1,10 @@
-import { classPart, contract, type CompositionReport } from '../../composition/index.ts';
+import { classPart, contract, many, part, type CompositionReport } from '../../composition/index.ts';
+import {
+  PLUGIN_DIRECTORY,
+  SERVICE_DIRECTORY,
+  type PluginDirectory,
+  type ServiceDirectory,
+} from '../../protocol/host-contracts.ts';
 import { Activities } from '../activity/index.ts';
 import { Events } from '../events/index.ts';
 import { routesPart } from '../http/app.ts';
@@ -6,12 +12,14 @@ import { Logs } from '../logs/index.ts';
 import { Reported, Sampling } from '../metrics/index.ts';
 import { Options } from '../options.ts';
 import { Spawn } from '../os/index.ts';
-import { Services } from '../services/index.ts';
+import { Launch, Services, Versions } from '../services/index.ts';
 import { Auth, Config, HomeFolder, Store } from '../store/index.ts';
 import { ContractBroker } from './contract-broker.ts';
 import { EndpointProxy } from './endpoint-proxy.ts';
 import { addEndpointRoutes } from './endpoint-routes.ts';
+import { HostExports } from './host-export.ts';
 import { addPanelRoutes } from './panel-routes.ts';
+import { PluginExports } from './plugin-exports.ts';
 import { PluginHost } from './plugin-host.ts';
 import { PluginList } from './plugin-list.ts';
 import { addPluginRoutes } from './routes.ts';
@@ -20,7 +28,8 @@ import { UiRegistry } from './ui-registry.ts';
 export const Plugins = contract<PluginHost>('daemon.plugin-host');
 /** A report on the daemon's own container, which no part gets hold of. */
 export const DescribeDaemon = contract<() => CompositionReport>('daemon.describe');
-const List = contract<PluginList>('daemon.plugin-list');
+export const Exported = contract<PluginExports>('daemon.plugin-exports');
+export const List = contract<PluginList>('daemon.plugin-list');
 const Ui = contract<UiRegistry>('daemon.ui');
 const Broker = contract<ContractBroker>('daemon.contract-broker');
 const Endpoints = contract<EndpointProxy>('daemon.endpoint-proxy');
@@ -29,9 +38,31 @@ export const parts = [
   classPart(PluginList, { name: 'PluginList', imports: { store: Store } }).exports(List),
   classPart(UiRegistry, { name: 'UiRegistry' }).exports(Ui),
   classPart(EndpointProxy, { name: 'EndpointProxy' }).exports(Endpoints),
+  classPart(PluginExports, { name: 'PluginExports', imports: { list: List } }).exports(Exported),
+  part('PluginDirectory', {
+    imports: { list: List },
+    create: ({ list }) => ({
+      id: PLUGIN_DIRECTORY,
+      methodsFor: (): PluginDirectory => ({ list: async () => list.infos() }),
+    }),
+  }).exports(HostExports),
+  part('ServiceDirectory', {
+    imports: { supervisor: Services },
+    create: ({ supervisor }) => ({
+      id: SERVICE_DIRECTORY,
+      methodsFor: (): ServiceDirectory => ({
+        list: async () => supervisor.list().map((service) => service.info()),
+        get: async (id) =>
+          supervisor
+            .list()
+            .find(({ spec }) => spec.id === id)
+            ?.info(),
+      }),
+    }),
+  }).exports(HostExports),
   classPart(ContractBroker, {
     name: 'ContractBroker',
-    imports: { list: List, supervisor: Services },
+    imports: { list: List, hostExports: many(HostExports), hostImports: Exported },
   }).exports(Broker),
   classPart(PluginHost, {
     name: 'PluginHost',
@@ -41,6 +72,8 @@ export const parts = [
       limits: Config,
       spawner: Spawn,
       supervisor: Services,
+      launcher: Launch,
+      versions: Versions,
       sampler: Sampling,
       reported: Reported,
       logs: Logs,
@@ -54,7 +87,15 @@ export const parts = [
   }).exports(Plugins),
   routesPart(
     'PluginRoutes',
-    { options: Options, home: HomeFolder, host: Plugins, list: List, ui: Ui, describeDaemon: DescribeDaemon },
+    {
+      options: Options,
+      home: HomeFolder,
+      host: Plugins,
+      list: List,
+      ui: Ui,
+      exports: Exported,
+      describeDaemon: DescribeDaemon,
+    },
     addPluginRoutes,
   ),
   routesPart('EndpointRoutes', { list: List, proxy: Endpoints, limits: Config }, addEndpointRoutes),

@@ -18,10 +18,11 @@ import {
   SERVICE_DIRECTORY,
 } from '../../protocol/host-contracts.ts';
 import type { Manifest } from '../../protocol/manifest.ts';
+import { SITE_DIRECTORY } from '../../protocol/site-contracts.ts';
 
 /** The name of the daemon as a provider. No plugin's id is without a dot. */
 export const DAEMON = 'daemon';
-export const HOST_CONTRACTS = [SERVICE_DIRECTORY, PLUGIN_DIRECTORY];
+export const HOST_CONTRACTS = [SERVICE_DIRECTORY, PLUGIN_DIRECTORY, SITE_DIRECTORY];
 
 const AnyPlugin = contract<unknown, { id: string }>('plugin');
 const ANY_OF = 'anyOf';

@@ -60,7 +60,8 @@ export class PluginHost {
   /** Finds the plugins and starts the enabled ones. */
   async boot(): Promise<void> {
     await this.rescan();
-    await waitAtMost(BOOT_WAIT_MS, Promise.all(this.#list.all.map((plugin) => plugin.servicesSettled)));
+    const settled = this.#list.all.map((plugin) => plugin.servicesSettled);
+    await waitAtMost(BOOT_WAIT_MS, Promise.all([...settled, this.#dependencies.broker.recompose()]));
   }
 
   /** Reads the plugin folders again. A plugin that runs keeps the manifest that it was started with. */

@@ -13,6 +13,7 @@ import { addLogRoutes } from '../logs/routes.ts';
 import type { DaemonOptions } from '../options.ts';
 import type { Home } from '../store/home-lock.ts';
 import { describeComposition } from './composition-report.ts';
+import type { PluginExports } from './plugin-exports.ts';
 import type { PluginHost } from './plugin-host.ts';
 import { rulesOf, type PluginList } from './plugin-list.ts';
 import type { UiRegistry } from './ui-registry.ts';
@@ -29,12 +30,13 @@ interface Dependencies {
   host: PluginHost;
   list: PluginList;
   ui: UiRegistry;
+  exports: PluginExports;
   describeDaemon: () => CompositionReport;
 }
 
 export function addPluginRoutes(
   app: App,
-  { options, home, host, list, ui, describeDaemon }: Dependencies,
+  { options, home, host, list, ui, exports, describeDaemon }: Dependencies,
 ): void {
   const visibleSettings = (id: string) => {
     const plugin = list.get(id);
@@ -108,6 +110,6 @@ export function addPluginRoutes(
   app.get(
     '/api/composition',
     { schema: { summary: 'Parts, exports, imports and rejections', response: { 200: compositionSchema } } },
-    () => describeComposition(list, describeDaemon()),
+    () => describeComposition(list, describeDaemon(), exports.describe()),
   );
 }

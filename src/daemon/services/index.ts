@@ -15,9 +15,9 @@ import { Supervisor } from './supervisor.ts';
 import { VersionSwitcher } from './version-switcher.ts';
 
 export const Services = contract<Supervisor>('daemon.supervisor');
-const Launch = contract<Launcher>('daemon.launcher');
+export const Launch = contract<Launcher>('daemon.launcher');
 const Configs = contract<ConfigFiles>('daemon.config-files');
-const Versions = contract<VersionSwitcher>('daemon.versions');
+export const Versions = contract<VersionSwitcher>('daemon.versions');
 
 export const parts = [
   part('Launcher', {

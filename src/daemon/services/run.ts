@@ -38,10 +38,11 @@ export async function runCommand(
   const env = { ...process.env, PWD: cwd, ...spec.env };
   let announced = readyText === undefined;
 
+  const [program, ...rest] = [...spec.wrapper, command, ...args];
   const spawned = await spawner.spawn(
-    command,
-    args,
-    { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] },
+    program!,
+    rest,
+    { cwd, env, stdio: [spec.keepInputOpen ? 'pipe' : 'ignore', 'pipe', 'pipe'] },
     { signal, target, timeoutMs },
     (child) => {
       log.write(`Started (pid ${child.pid}).`);

@@ -25,7 +25,14 @@ interface Dependencies {
   configs: ConfigFiles;
 }
 
-const launchOf = ({ command, args, cwd, env, port }: ServiceSpec) => ({ command, args, cwd, env, port });
+const launchOf = ({ wrapper, command, args, cwd, env, port }: ServiceSpec) => [
+  wrapper,
+  command,
+  args,
+  cwd,
+  env,
+  port,
+];
 
 /** All services, by id, and which plugin owns each. */
 export class Supervisor {

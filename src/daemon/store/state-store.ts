@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { writeDurably } from '../../protocol/durable-file.ts';
-import { messageOf } from '../../protocol/message-of.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
-import { JsonFile } from './json-file.ts';
+import { readVersioned } from './versioned-file.ts';
 
 const FORMAT = 1;
 
@@ -43,24 +42,8 @@ export class StateStore {
 
   static async open(home: string): Promise<StateStore> {
     const path = join(home, 'state.json');
-    const damaged = (error: unknown): never => {
-      const remedy = 'The file was left as it is. Repair it, or move it away to start afresh.';
-      throw new Error(`${messageOf(error)} ${remedy}`, { cause: error });
-    };
-    const file = await JsonFile.read(path, path, 64 * 1024).catch(damaged);
-    if (!file) return new StateStore(path, { format: FORMAT, plugins: {}, services: {} });
-
-    const format = z.object({ format: z.number() }).safeParse(file.value).data?.format ?? FORMAT;
-    if (format > FORMAT) {
-      throw new Error(
-        `${path} has format ${format}, from a newer WebDev Console. Update this one, or use another WDC_HOME.`,
-      );
-    }
-    try {
-      return new StateStore(path, file.parse(stateSchema));
-    } catch (error) {
-      return damaged(error);
-    }
+    const state = await readVersioned(path, FORMAT, stateSchema);
+    return new StateStore(path, state ?? { format: FORMAT, plugins: {}, services: {} });
   }
 
   get current(): Readonly<State> {

@@ -13,6 +13,7 @@ export function definitionOf(command: Command, handover: EnvHandover): ServiceDe
     description: command.command,
     command: '/bin/sh',
     args: handover.argsFor(command),
+    keepInputOpen: true,
     cwd,
     env: environmentOf(command),
     port,

@@ -51,12 +51,13 @@ export async function succeeded(response: Response): Promise<Response> {
   throw new ApiError(response.status, { error: 'failed', ...details, message });
 }
 
+/** A file is sent as it is, and any other body as JSON. */
 export async function request<T>(method: string, path: string, body?: unknown, signal?: AbortSignal) {
-  const json = body !== undefined && {
-    body: JSON.stringify(body),
-    headers: { 'content-type': 'application/json' },
-  };
-  return (await bodyOf(await succeeded(await send(path, { method, signal, ...json })))) as T;
+  const content =
+    body === undefined || body instanceof Blob
+      ? { body }
+      : { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
+  return (await bodyOf(await succeeded(await send(path, { method, signal, ...content })))) as T;
 }
 
 export const get = <T>(path: string, signal?: AbortSignal) => request<T>('GET', path, undefined, signal);

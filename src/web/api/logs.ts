@@ -1,6 +1,7 @@
 import { logRoute } from '../../protocol/log-ids.ts';
 import type { LogLine } from '../../protocol/logs.ts';
-import { get, queryString, send, succeeded } from './client.ts';
+import { get, queryString } from './client.ts';
+import { download } from './files.ts';
 
 /** Levels and streams are comma-separated. Empty means any. */
 export interface LogFilter {
@@ -26,10 +27,5 @@ export type FetchLines = (
 export const fetchLines: FetchLines = (logId, query, signal) =>
   get(logRoute(logId) + queryString({ ...query }), signal);
 
-/** Saves all that is stored of a log. A plain link would not carry the token. */
-export async function downloadLog(logId: string): Promise<void> {
-  const response = await succeeded(await send(`${logRoute(logId)}/download`));
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement('a'), { href, download: `${logId.replace(':', '-')}.log` }).click();
-  URL.revokeObjectURL(href);
-}
+export const downloadLog = (logId: string): Promise<void> =>
+  download(`${logRoute(logId)}/download`, `${logId.replace(':', '-')}.log`);

@@ -33,7 +33,7 @@ export const fill = (template: string, row: Row, encode: (text: string) => strin
 export const fillPath = (template: string, row: Row): string => fill(template, row, encodeURIComponent);
 
 /** Calls an endpoint that changes something. Resolves to the `message` of its answer, if it has one. */
-export async function callEndpoint(pluginId: string, method: string, path: string, body?: Row) {
+export async function callEndpoint(pluginId: string, method: string, path: string, body?: Row | File) {
   try {
     const answer = await request<unknown>(method, endpointPath(pluginId, path), body);
     return isRecord(answer) && typeof answer['message'] === 'string' ? answer['message'] : undefined;

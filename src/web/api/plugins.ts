@@ -23,5 +23,9 @@ export const useNavigation = () =>
     staleTime: Infinity,
   });
 
-export const usePluginUi = (id: string) =>
-  useQuery({ queryKey: [PLUGINS, 'ui', id], queryFn: () => get<PluginUi>(`${pluginPath(id)}/ui`) });
+export const pluginUiQuery = (id: string) => ({
+  queryKey: [PLUGINS, 'ui', id],
+  queryFn: () => get<PluginUi>(`${pluginPath(id)}/ui`),
+});
+
+export const usePluginUi = (id: string) => useQuery(pluginUiQuery(id));

@@ -16,6 +16,9 @@ const ActivityPage = onDemand(
 const CompositionPage = onDemand(
   async () => (await import('../features/composition/composition-page.tsx')).CompositionPage,
 );
+const DoctorPage = onDemand(async () => (await import('../features/doctor/doctor-page.tsx')).DoctorPage);
+const SitesPage = onDemand(async () => (await import('../features/sites/sites-page.tsx')).SitesPage);
+const SitePage = onDemand(async () => (await import('../features/sites/site-page.tsx')).SitePage);
 const LogsPage = onDemand(async () => (await import('../features/logs/logs-page.tsx')).LogsPage);
 const PluginDetailsPage = onDemand(
   async () => (await import('../features/plugins/plugin-details-page.tsx')).PluginDetailsPage,
@@ -35,11 +38,14 @@ export const createRouter = () =>
         { index: true, Component: DashboardPage },
         { path: 'activity', Component: ActivityPage },
         { path: 'composition', Component: CompositionPage },
+        { path: 'doctor', Component: DoctorPage },
         { path: 'logs', Component: LogsPage },
         { path: 'plugins', Component: PluginsPage },
         { path: 'plugins/:id', Component: PluginDetailsPage },
         { path: 'services', element: <Navigate replace to="/" /> },
         { path: 'services/:id', Component: ServicePage },
+        { path: 'sites', Component: SitesPage },
+        { path: 'sites/:domain', Component: SitePage },
         { path: '*', Component: PluginPage },
       ],
     },

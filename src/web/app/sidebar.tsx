@@ -55,7 +55,7 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
                 <li key={route}>
                   <NavLink
                     to={route}
-                    end={route !== '/plugins'}
+                    end={route !== '/plugins' && route !== '/sites'}
                     onClick={onNavigate}
                     className="flex h-8 items-center gap-2.5 rounded-md px-2 hover:bg-sunken aria-[current]:bg-accent/10 aria-[current]:font-medium aria-[current]:text-accent"
                   >

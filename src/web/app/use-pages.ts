@@ -1,10 +1,11 @@
-import { Blocks, History, LayoutDashboard, ScrollText, Workflow } from 'lucide-react';
+import { Blocks, Globe, History, LayoutDashboard, ScrollText, Stethoscope, Workflow } from 'lucide-react';
 import { useNavigation } from '../api/plugins.ts';
 import type { PageLink } from '../features/palette/use-commands.ts';
 import { iconNamed } from '../ui/icons.ts';
 
 const OVERVIEW: PageLink[] = [
   { label: 'Dashboard', route: '/', icon: LayoutDashboard },
+  { label: 'Sites', route: '/sites', icon: Globe },
   { label: 'Logs', route: '/logs', icon: ScrollText },
   { label: 'Activity', route: '/activity', icon: History },
 ];
@@ -12,6 +13,7 @@ const OVERVIEW: PageLink[] = [
 const CONSOLE: PageLink[] = [
   { label: 'Plugins', route: '/plugins', icon: Blocks },
   { label: 'Composition', route: '/composition', icon: Workflow },
+  { label: 'Doctor', route: '/doctor', icon: Stethoscope },
 ];
 
 /** The sidebar's groups. A plugin's category stands where its first entry does. */

@@ -21,7 +21,12 @@ export function startSync(): () => void {
       if (pluginId) refreshIfShown(pluginDataKey(pluginId));
     }),
     on('data', ({ pluginId }) => refreshIfShown(pluginDataKey(pluginId))),
-    on('service', serviceChanged),
+    on('sites', () => refreshIfShown(['sites'])),
+    on('service', (service) => {
+      serviceChanged(service);
+      // A site's state follows its server's.
+      refreshIfShown(['sites', 'list']);
+    }),
     on('service-removed', ({ id }) => serviceRemoved(id)),
     on('metrics', (batch) => addVitals([batch])),
     on('progress', taskReported),

@@ -11,7 +11,7 @@ interface SectionProps {
 export function Section({ title, description, actions, children }: SectionProps) {
   return (
     // oxlint-disable-next-line jsx-a11y/prefer-tag-over-role -- a fieldset is for form controls
-    <div role="group" aria-label={title} className="box h-full">
+    <div role="group" aria-label={title} className="box">
       {(title || description || actions) && (
         <div className="flex min-h-12 flex-wrap items-center justify-between gap-x-4 gap-y-2 border-b px-4 py-2">
           <div className="min-w-0 wrap-anywhere">

@@ -54,7 +54,7 @@ export function PanelGrid({ pluginId, panels }: { pluginId: string; panels: Pane
       {panels.map((panel, n) => (
         <div
           key={keys[n]}
-          className={`min-w-0 grow ${widgetFor(panel.type)?.narrow ? 'basis-[27rem]' : 'basis-full'}`}
+          className={`grid min-w-0 grow grid-cols-1 ${widgetFor(panel.type)?.narrow ? 'basis-[27rem]' : 'basis-full'}`}
         >
           <PanelBox pluginId={pluginId} panel={panel} />
         </div>

@@ -12,7 +12,7 @@ interface Widget<Props> {
 }
 
 /** All but the card, which the first screen has, are loaded when a page first shows them. */
-const WIDGETS: { [T in keyof PanelProps]: Widget<WidgetProps<T>> } = {
+const WIDGETS: { [T in Exclude<keyof PanelProps, 'site-edit'>]: Widget<WidgetProps<T>> } = {
   'service-card': { component: ServiceCardWidget, needs: ['serviceId'], narrow: true },
   'log-viewer': { component: lazy(() => import('./logs/log-viewer.tsx')), needs: ['serviceId'] },
   'metrics-chart': { component: lazy(() => import('./charts/metrics-chart.tsx')), needs: ['serviceId'] },

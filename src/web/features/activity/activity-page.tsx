@@ -21,19 +21,22 @@ const KINDS: Record<Activity['kind'], [icon: LucideIcon, color: string]> = {
   failed: [CircleAlert, 'text-bad'],
 };
 
-function Entry({ entry: { kind, timestamp, message, pluginId, serviceId } }: { entry: Activity }) {
+function linkOf({ pluginId, serviceId, domain, timestamp }: Activity): [label: string, to: string] {
+  if (domain) return ['Site', `/sites/${domain}`];
+  if (serviceId) return ['Log', `/logs${queryString({ services: serviceId, at: timestamp })}`];
+  return ['Plugin', `/plugins/${pluginId}`];
+}
+
+function Entry({ entry }: { entry: Activity }) {
+  const { kind, timestamp, message } = entry;
   const [Icon, color] = KINDS[kind];
+  const [label, to] = linkOf(entry);
   return (
     <li className="flex gap-3 px-4 py-2">
       <Icon aria-hidden size={14} className={`mt-[3px] shrink-0 ${color}`} />
       <Message className="min-w-0 grow" text={message} />
-      <Link
-        className="link shrink-0 self-start"
-        to={
-          serviceId ? `/logs${queryString({ services: serviceId, at: timestamp })}` : `/plugins/${pluginId}`
-        }
-      >
-        {serviceId ? 'Log' : 'Plugin'}
+      <Link className="link shrink-0 self-start" to={to}>
+        {label}
       </Link>
       <time dateTime={timestamp} className="shrink-0 text-muted tabular-nums">
         {formatMoment(Date.parse(timestamp))}

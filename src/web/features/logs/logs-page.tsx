@@ -1,8 +1,9 @@
 import { ScrollText } from 'lucide-react';
-import { ACCESS_LOG_ID, pluginLogId } from '../../../protocol/log-ids.ts';
+import { ACCESS_LOG_ID, pluginLogId, siteLogId } from '../../../protocol/log-ids.ts';
 import type { ServiceInfo } from '../../../protocol/services.ts';
 import { usePlugins } from '../../api/plugins.ts';
 import { useServices } from '../../api/services.ts';
+import { useSites } from '../../api/sites.ts';
 import { Choices, toggled } from '../../ui/choices.tsx';
 import { listOf } from '../../ui/format.ts';
 import { Page } from '../../ui/page.tsx';
@@ -18,13 +19,17 @@ const NONE = '-';
 function MergedLogs({ services }: { services: ServiceInfo[] }) {
   const url = useUrlState();
   const plugins = usePlugins();
+  const sites = useSites();
   const offered = new Map([
     ...services.map(({ id, displayName }) => [id, displayName] as const),
     [ACCESS_LOG_ID, 'Access log'],
   ]);
-  // A link to a line may name a plugin's own log.
+  // A link to a line may name a plugin's own log, or a site's.
   const names = new Map([
     ...offered,
+    ...(sites.data ?? []).flatMap(({ domain }) =>
+      (['access', 'error'] as const).map((kind) => [siteLogId(domain, kind), `${domain} ${kind}`] as const),
+    ),
     ...(plugins.data ?? []).map(({ id, name }) => [pluginLogId(id), `${name} plugin`] as const),
   ]);
   const asked = url.get('services')
@@ -44,7 +49,7 @@ function MergedLogs({ services }: { services: ServiceInfo[] }) {
           onToggle={(id) => url.set({ services: toggled(chosen, id).join(',') || NONE, line: '' })}
         />
       </div>
-      {unknown.length > 0 && plugins.data && (
+      {unknown.length > 0 && plugins.data && sites.data && (
         <Notice tone="warn" text={`There is no log of ${listOf(unknown)}. Its plugin may be disabled.`} />
       )}
       {chosen.length > 0 ? (

@@ -41,7 +41,9 @@ function Panels({ entry, plugin }: { entry: NavigationEntry; plugin: PluginInfo 
       <TaskList pluginId={pluginId} />
       <Loaded query={query}>
         {(ui) => {
-          const panels = ui.panels.filter((panel) => (panel.route ?? route) === route);
+          const panels = ui.panels.filter(
+            (panel) => panel.type !== 'site-edit' && (panel.route ?? route) === route,
+          );
           if (panels.length === 0)
             return <Empty icon={LayoutDashboard} text="The plugin has put no panels on this page." />;
           return <PanelGrid pluginId={pluginId} panels={panels} />;

@@ -67,7 +67,9 @@ export function FormField({ name, field, required, error, input, placeholder, ch
           <div className="flex gap-2">
             {control === 'select' ? (
               <select {...editable} disabled={field.readOnly}>
-                {(value === '' || field.default === undefined) && <option value="">Choose…</option>}
+                {(value === '' || field.default === undefined) && (
+                  <option value="">{typed.placeholder || 'Choose…'}</option>
+                )}
                 {field.enum!.map((option) => (
                   <option key={option}>{option}</option>
                 ))}

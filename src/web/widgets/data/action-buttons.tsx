@@ -1,6 +1,7 @@
 import { useState } from 'react';
 import type { Action } from '../../../protocol/panels.ts';
-import { callEndpoint, fill, fillPath, type Row } from '../../api/plugin-endpoints.ts';
+import { chooseFile, download } from '../../api/files.ts';
+import { callEndpoint, endpointPath, fill, fillPath, type Row } from '../../api/plugin-endpoints.ts';
 import { Button } from '../../ui/button.tsx';
 import { confirm } from '../../ui/confirm.tsx';
 import { Dialog } from '../../ui/dialog.tsx';
@@ -20,19 +21,29 @@ function ActionButton({ pluginId, action, row }: ActionProps & { action: Action 
   const [busy, setBusy] = useState(false);
   const values = row ?? {};
 
-  const call = async (body?: Row) => {
+  const call = async (body?: Row | File) => {
     const message = fill(action.confirm ?? 'This cannot be undone.', values);
     const question = { title: `${label}?`, message, confirmLabel: label, destructive };
     if ((destructive || action.confirm) && !(await confirm(question))) return;
     setBusy(true);
     try {
-      const answer = await callEndpoint(pluginId, method, fillPath(endpoint, values), body);
+      const path = fillPath(endpoint, values);
+      if (action.download) return await download(endpointPath(pluginId, path), label);
+      const name =
+        body instanceof File ? `${path.includes('?') ? '&' : '?'}name=${encodeURIComponent(body.name)}` : '';
+      const answer = await callEndpoint(pluginId, method, path + name, body);
       setAsking(false);
       // A row shows the outcome itself.
       if (answer ?? !row) toast({ message: answer ?? `${label}: done.` });
     } finally {
       setBusy(false);
     }
+  };
+
+  const run = async () => {
+    if (form) return setAsking(true);
+    const file = action.upload && (await chooseFile(action.upload.accept));
+    if (file || !action.upload) await call(file);
   };
 
   const offered = !row || !when || when.in.includes(row[when.key]);
@@ -44,7 +55,7 @@ function ActionButton({ pluginId, action, row }: ActionProps & { action: Action 
           variant={destructive ? 'danger' : 'plain'}
           icon={icon ? iconNamed(icon) : undefined}
           busy={busy}
-          onClick={() => (form ? setAsking(true) : void call().catch(toastFailure))}
+          onClick={() => void run().catch(toastFailure)}
         >
           {label}
         </Button>

@@ -1,0 +1,94 @@
+import { findingsSchema, type Finding } from '../../protocol/findings.ts';
+import { homeFindings } from '../../protocol/home-findings.ts';
+import { HEALTH_CHECKS } from '../../protocol/host-contracts.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { PluginInfo } from '../../protocol/plugins.ts';
+import type { SiteInfo } from '../../protocol/sites.ts';
+import { parseOrFail, sentence } from '../failure.ts';
+import { routesPart } from '../http/app.ts';
+import { Os } from '../os/platform.ts';
+import { Exported, List } from '../plugins/index.ts';
+import type { Provider } from '../plugins/plugin-exports.ts';
+import { Launch, Services, Versions } from '../services/index.ts';
+import { AllSites } from '../sites/index.ts';
+import { HomeFolder } from '../store/index.ts';
+import { binaryFindings, portFindings } from './service-findings.ts';
+
+function pluginFindings(plugins: PluginInfo[]): Finding[] {
+  const topic = 'Plugins';
+  const findings = plugins.flatMap(({ id, state, error, folder }): Finding[] => {
+    const remedy =
+      state === 'invalid' ? `Repair or remove ${folder}.` : `See its log, or run \`wdc plugins why ${id}\`.`;
+    return error ? [{ topic, level: 'fail', message: error, remedy }] : [];
+  });
+  return findings.length > 0
+    ? findings
+    : [{ topic, level: 'ok', message: `All ${plugins.length} plugins are valid.` }];
+}
+
+function siteFindings({ domain, error, warnings, enabled }: SiteInfo): Finding[] {
+  const remedy = 'Change the site on the Sites page, or enable or start what it needs.';
+  const finding = (level: Finding['level'], text: string) => ({
+    topic: 'Sites',
+    level,
+    message: `${domain}: ${text}`,
+    remedy,
+  });
+  return enabled
+    ? [...(error ? [finding('fail', error)] : []), ...warnings.map((text) => finding('warn', text))]
+    : [];
+}
+
+async function findingsOf(provider: Provider): Promise<Finding[]> {
+  try {
+    return parseOrFail(findingsSchema, await provider.call('check'), 'Its answer is not valid');
+  } catch (error) {
+    const message = `The checks of ${provider.pluginId} failed: ${sentence(messageOf(error))}`;
+    return [{ topic: 'Plugins', level: 'warn', message, remedy: 'See its log.' }];
+  }
+}
+
+const imports = {
+  home: HomeFolder,
+  os: Os,
+  supervisor: Services,
+  launcher: Launch,
+  versions: Versions,
+  list: List,
+  exports: Exported,
+  sites: AllSites,
+};
+const schema = {
+  summary: 'What is wrong with the set-up, and what to do about it',
+  response: { 200: findingsSchema },
+};
+
+export const parts = [
+  routesPart(
+    'DoctorRoutes',
+    imports,
+    (app, { home, os, supervisor, launcher, versions, list, exports, sites }) => {
+      const checkers = exports.importMany(HEALTH_CHECKS);
+      app.get('/api/doctor', { schema }, async () => {
+        const services = supervisor.list();
+        const checks = await Promise.all([
+          ...services.map((service) => binaryFindings(service, launcher, versions)),
+          ...services.map((service) => portFindings(service, services, os)),
+          homeFindings(home.path),
+          ...checkers().map(findingsOf),
+        ]);
+        const node: Finding = {
+          topic: 'Programs',
+          level: 'ok',
+          message: `Node: ${process.versions.node} at ${process.execPath}.`,
+        };
+        return [
+          node,
+          ...checks.flat(),
+          ...pluginFindings(list.infos()),
+          ...sites.list().flatMap(siteFindings),
+        ];
+      });
+    },
+  ),
+];

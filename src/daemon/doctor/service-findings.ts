@@ -1,0 +1,59 @@
+import type { Finding } from '../../protocol/findings.ts';
+import { listOf } from '../failure.ts';
+import type { Platform } from '../os/platform.ts';
+import { describeHolder } from '../os/ports.ts';
+import type { Launcher } from '../services/launcher.ts';
+import type { Service } from '../services/service.ts';
+import type { VersionSwitcher } from '../services/version-switcher.ts';
+
+/** Only a command whose plugin says how is asked for its version, since any other might take the flag for work. */
+export async function binaryFindings(
+  service: Service,
+  launcher: Launcher,
+  versions: VersionSwitcher,
+): Promise<Finding[]> {
+  const topic = 'Programs';
+  const { name, spec, launch } = service;
+  const why = launcher.whyUnavailable(launch);
+  if (why && spec.unavailable)
+    return [{ topic, level: 'fail', message: `${name} is unavailable.`, remedy: why }];
+  if (why) {
+    const remedy = spec.installHint ?? 'Install it, or put it on the PATH.';
+    return [
+      { topic, level: 'fail', message: `${name} needs \`${spec.command}\`, which was not found.`, remedy },
+    ];
+  }
+  const found = (await versions.list(service)).map(
+    ({ version, path, active }) => `${version} at ${path}${active ? ' (in use)' : ''}`,
+  );
+  return found.length > 0 ? [{ topic, level: 'ok', message: `${name}: ${listOf(found)}.` }] : [];
+}
+
+export async function portFindings(service: Service, all: Service[], os: Platform): Promise<Finding[]> {
+  const topic = 'Ports';
+  const { name, state, spec, owner } = service;
+  const { port } = spec;
+  if (port === undefined) return [];
+  if (service.run) return [{ topic, level: 'ok', message: `${name} has port ${port}.` }];
+
+  const change = `change the port in the settings of ${owner.name}`;
+  const [holder] = await os.listenersOn(port, []);
+  if (holder) {
+    const message = `${name} needs port ${port}, which is in use by ${describeHolder(holder)}.`;
+    return [
+      { topic, level: state === 'crashed' ? 'fail' : 'warn', message, remedy: `Stop that, or ${change}.` },
+    ];
+  }
+  const rivals = all
+    .filter((other) => other !== service && other.spec.port === port)
+    .map((other) => other.name);
+  if (rivals.length === 0) return [{ topic, level: 'ok', message: `Port ${port} is free for ${name}.` }];
+  return [
+    {
+      topic,
+      level: 'warn',
+      message: `${name} shares port ${port} with ${listOf(rivals)}.`,
+      remedy: `Run one at a time, or ${change}.`,
+    },
+  ];
+}

@@ -1,0 +1,95 @@
+import { z } from 'zod';
+import { messageOf } from '../../protocol/message-of.ts';
+import * as contracts from '../../protocol/site-contracts.ts';
+import type { Site } from '../../protocol/sites.ts';
+import { parseOrFail, sentence } from '../failure.ts';
+import type { PluginExports, Provider } from '../plugins/plugin-exports.ts';
+
+const port = z.number().int().min(1).max(65_535);
+const metadataSchema = z.object({ serviceId: z.string(), php: z.boolean().default(false) });
+const reportSchema = z.object({
+  httpPort: port,
+  httpsPort: port,
+  refused: z.array(z.object({ domain: z.string(), message: z.string() })),
+});
+const runtimesSchema = z.array(
+  z.object({ version: z.string(), socket: z.string(), cli: z.string().nullable(), isDefault: z.boolean() }),
+);
+const certificatesSchema = z.array(
+  z.object({ certFile: z.string(), keyFile: z.string(), fingerprint: z.string() }),
+);
+
+export interface Server {
+  id: string;
+  pluginId: string;
+  php: boolean;
+  apply(sites: contracts.ServedSite[]): Promise<contracts.ServingReport>;
+}
+
+/** What a plugin supplies, or why there is nothing. */
+export type Supply<T> = { value: T; missing?: undefined } | { value?: undefined; missing: string };
+
+async function ask<T>(
+  provider: Provider,
+  schema: z.ZodType<T>,
+  method: string,
+  ...args: unknown[]
+): Promise<T> {
+  return parseOrFail(
+    schema,
+    await provider.call(method, ...args),
+    `The answer of ${provider.pluginId} is not valid`,
+  );
+}
+
+async function supply<T>(
+  provider: Provider | undefined,
+  what: string,
+  get: (from: Provider) => Promise<T>,
+): Promise<Supply<T>> {
+  if (!provider) return { missing: `no enabled plugin provides ${what}.` };
+  return get(provider).then(
+    (value) => ({ value }),
+    (error: unknown) => ({ missing: `${provider.pluginId} failed: ${sentence(messageOf(error))}` }),
+  );
+}
+
+/** What sites import from plugins: every web server, and PHP and certificates if there are any. */
+export class SiteProviders {
+  readonly listeners: () => Provider[];
+  readonly #servers: () => Provider[];
+  readonly #php: () => Provider[];
+  readonly #certificates: () => Provider[];
+
+  constructor(exports: PluginExports, onChange: () => Promise<unknown>) {
+    this.#servers = exports.importMany(contracts.WEB_SERVER, onChange);
+    this.#php = exports.importMany(contracts.PHP_RUNTIMES, onChange);
+    this.#certificates = exports.importMany(contracts.CERTIFICATES, onChange);
+    this.listeners = exports.importMany(contracts.SITE_LISTENER, onChange);
+  }
+
+  get servers(): Server[] {
+    return this.#servers().flatMap((provider) => {
+      const { data } = metadataSchema.safeParse(provider.metadata);
+      const apply: Server['apply'] = (sites) => ask(provider, reportSchema, 'apply', sites);
+      return data ? { id: data.serviceId, php: data.php, pluginId: provider.pluginId, apply } : [];
+    });
+  }
+
+  get issuesCertificates(): boolean {
+    return this.#certificates().length > 0;
+  }
+
+  php(): Promise<Supply<contracts.PhpRuntime[]>> {
+    return supply(this.#php()[0], 'PHP', (provider) => ask(provider, runtimesSchema, 'list'));
+  }
+
+  /** By domain. */
+  certificates(sites: readonly Site[]): Promise<Supply<Map<string, contracts.Certificate>>> {
+    const nameLists = sites.map(({ domain, aliases }) => [domain, ...aliases]);
+    return supply(this.#certificates()[0], 'certificates', async (provider) => {
+      const issued = await ask(provider, certificatesSchema.length(sites.length), 'issue', nameLists);
+      return new Map(sites.map(({ domain }, n) => [domain, issued[n]!]));
+    });
+  }
+}

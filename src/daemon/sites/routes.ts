@@ -1,0 +1,117 @@
+import type { AddressInfo } from 'node:net';
+import { z } from 'zod';
+import { siteLogId } from '../../protocol/log-ids.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import { metricsHistorySchema } from '../../protocol/metrics.ts';
+import {
+  folderListingSchema,
+  proposalSchema,
+  siteChangeSchema,
+  siteInfoSchema,
+  siteOptionsSchema,
+} from '../../protocol/sites.ts';
+import { Failure } from '../failure.ts';
+import type { App } from '../http/app.ts';
+import type { LogStore } from '../logs/log-store.ts';
+import { addLogRoutes } from '../logs/routes.ts';
+import { rangeOf, rangeQuerySchema, toTimestamped } from '../metrics/range.ts';
+import { existingFolder, listFolder } from './folders.ts';
+import { propose } from './projects.ts';
+import { serverFor } from './site-rules.ts';
+import type { Sites } from './sites.ts';
+import { SITE_SERIES, type Traffic } from './traffic.ts';
+
+const params = z.object({ domain: z.string() });
+const one = { params, response: { 200: siteInfoSchema } };
+const querystring = z.object({ path: z.string().max(4096).default('~') });
+
+const badFolder = (error: unknown): never => {
+  throw new Failure(400, 'bad-folder', messageOf(error));
+};
+
+export function addSiteRoutes(
+  app: App,
+  { sites, traffic, logs }: { sites: Sites; traffic: Traffic; logs: LogStore },
+): void {
+  app.server.once('listening', () => (sites.consolePort = (app.server.address() as AddressInfo).port));
+
+  app.get(
+    '/api/sites',
+    { schema: { summary: 'All sites', response: { 200: z.array(siteInfoSchema) } } },
+    () => sites.list(),
+  );
+  app.post(
+    '/api/sites',
+    {
+      schema: {
+        summary: 'Add a site. What is left out is proposed',
+        body: siteChangeSchema,
+        response: { 201: siteInfoSchema },
+      },
+    },
+    async (request, reply) => reply.code(201).send(await sites.save(request.body)),
+  );
+  app.get('/api/sites/:domain', { schema: { summary: 'One site', ...one } }, (request) =>
+    sites.get(request.params.domain),
+  );
+  app.put(
+    '/api/sites/:domain',
+    { schema: { summary: 'Change some fields of a site', body: siteChangeSchema, ...one } },
+    (request) => sites.save(request.body, request.params.domain),
+  );
+  app.delete(
+    '/api/sites/:domain',
+    { schema: { summary: 'Remove a site, and leave its files', ...one } },
+    (request) => sites.remove(request.params.domain),
+  );
+
+  for (const kind of ['access', 'error'] as const)
+    addLogRoutes(app, `/api/sites/:domain/${kind}/logs`, `a site's ${kind} log`, (domain) =>
+      logs.get(siteLogId(sites.get(domain).domain, kind)),
+    );
+
+  const history = {
+    summary: "A site's requests, errors and latency over a range",
+    params,
+    querystring: rangeQuerySchema,
+    response: { 200: metricsHistorySchema },
+  };
+  app.get('/api/sites/:domain/metrics', { schema: history }, async (request) => {
+    const { domain, server } = sites.get(request.params.domain);
+    const { from, to } = rangeOf(request.query);
+    const { stepMs, points } = await traffic.read(domain, from, to, request.query.points);
+    return { serviceId: server, stepMs, series: SITE_SERIES, marks: [], points: points.map(toTimestamped) };
+  });
+
+  app.get(
+    '/api/site-options',
+    {
+      schema: {
+        summary: 'The servers, PHP versions and HTTPS that sites can use',
+        response: { 200: siteOptionsSchema },
+      },
+    },
+    () => sites.options(),
+  );
+  app.get(
+    '/api/folders',
+    {
+      schema: { summary: 'The folders within a folder', querystring, response: { 200: folderListingSchema } },
+    },
+    (request) => listFolder(request.query.path).catch(badFolder),
+  );
+  app.get(
+    '/api/folders/proposal',
+    {
+      schema: {
+        summary: 'How a project folder would be served',
+        querystring,
+        response: { 200: proposalSchema },
+      },
+    },
+    async (request) => {
+      const proposal = await propose(await existingFolder(request.query.path).catch(badFolder));
+      return { ...proposal, server: serverFor(proposal.documentRoot, await sites.options()) };
+    },
+  );
+}

@@ -1,0 +1,121 @@
+import { z } from 'zod';
+import { formatBytes } from '../../protocol/format.ts';
+import { siteLogId } from '../../protocol/log-ids.ts';
+import type { MetricSeries } from '../../protocol/metrics.ts';
+import type { SiteRequest, SiteTraffic } from '../../protocol/site-contracts.ts';
+import type { LogStore } from '../logs/log-store.ts';
+import type { MetricsHistory, Point } from '../metrics/history.ts';
+
+const MAX_ENTRIES = 10_000;
+
+export const trafficSchema = z.object({
+  requests: z
+    .array(
+      z.object({
+        domain: z.string(),
+        method: z.string(),
+        path: z.string(),
+        status: z.number().int(),
+        durationMs: z.number().min(0),
+        bytes: z.number().min(0),
+      }),
+    )
+    .max(MAX_ENTRIES),
+  errors: z.array(z.object({ domain: z.string(), message: z.string() })).max(MAX_ENTRIES),
+}) satisfies z.ZodType<SiteTraffic>;
+
+export const SITE_SERIES: MetricSeries[] = [
+  { key: 'requestsPerSecond', label: 'Requests', unit: 'req/s' },
+  { key: 'errorsPerSecond', label: 'Server errors', unit: 'req/s' },
+  { key: 'latencyMs', label: 'Latency', unit: 'ms' },
+];
+
+const historyIdOf = (domain: string) => `site:${domain}`;
+
+function lineOf({ method, path, status, durationMs, bytes }: SiteRequest): string {
+  const colour = status >= 500 ? 31 : status >= 400 ? 33 : 32;
+  // What a client sends must not be able to start a line or a colour of its own.
+  const request = `${method} ${path}`.replaceAll(/\p{Cc}/gu, encodeURIComponent);
+  return `${request} \x1b[${colour}m${status}\x1b[0m ${Math.round(durationMs)} ms ${formatBytes(bytes)}`;
+}
+
+/** The logs and metrics of sites. Only the seconds in which a site has requests are stored. */
+export class Traffic {
+  readonly #logs: LogStore;
+  readonly #history: MetricsHistory;
+  #second = {
+    start: 0,
+    tallies: new Map<string, { requests: number; errors: number; timed: number; totalMs: number }>(),
+  };
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor({ logs, history }: { logs: LogStore; history: MetricsHistory }) {
+    this.#logs = logs;
+    this.#history = history;
+  }
+
+  record({ requests, errors }: SiteTraffic, domains: ReadonlySet<string>): void {
+    const lines = new Map<string, string>();
+    for (const request of requests.filter(({ domain }) => domains.has(domain))) {
+      lines.set(request.domain, `${lines.get(request.domain) ?? ''}${lineOf(request)}\n`);
+      this.#count(request);
+    }
+    for (const [domain, text] of lines) this.#logs.get(siteLogId(domain, 'access')).write(text, 'stdout');
+    for (const { domain, message } of errors)
+      if (domains.has(domain)) this.#logs.get(siteLogId(domain, 'error')).write(message, 'stderr');
+  }
+
+  /** A step without requests has a rate of zero, and no latency. */
+  async read(
+    domain: string,
+    from: number,
+    to: number,
+    maxPoints: number,
+  ): Promise<{ stepMs: number; points: Point[] }> {
+    const now = Date.now();
+    const { stepMs, points } = await this.#history.read(historyIdOf(domain), from, to, maxPoints, now);
+    const stored = new Map(points);
+    const last = Math.floor(Math.min(to, now) / stepMs) * stepMs;
+    const steps = Math.min(Math.floor((last - from) / stepMs), maxPoints) + 1;
+    const idle = { requestsPerSecond: 0, errorsPerSecond: 0 };
+    const times = Array.from({ length: steps + 1 }, (_, n) => last - (steps - n) * stepMs);
+    return { stepMs, points: times.map((time) => [time, stored.get(time) ?? idle]) };
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#closeSecond();
+    await this.#history.flush(Infinity);
+  }
+
+  #count({ domain, status, durationMs }: SiteRequest): void {
+    if (!this.#timer) {
+      const now = Date.now();
+      this.#second.start = now;
+      this.#timer = setTimeout(() => this.#closeSecond(), 1000 - (now % 1000));
+    }
+    const { tallies } = this.#second;
+    const tally = tallies.get(domain) ?? { requests: 0, errors: 0, timed: 0, totalMs: 0 };
+    tallies.set(domain, tally);
+    tally.requests++;
+    if (status >= 500) tally.errors++;
+    // A WebSocket's duration is how long it stayed open.
+    if (status === 101) return;
+    tally.timed++;
+    tally.totalMs += durationMs;
+  }
+
+  #closeSecond(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const { start, tallies } = this.#second;
+    for (const [domain, { requests, errors, timed, totalMs }] of tallies) {
+      const values = {
+        requestsPerSecond: requests,
+        errorsPerSecond: errors,
+        ...(timed > 0 && { latencyMs: totalMs / timed }),
+      };
+      this.#history.add(historyIdOf(domain), [start, values]);
+    }
+    tallies.clear();
+  }
+}

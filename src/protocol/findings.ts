@@ -1,0 +1,20 @@
+import { z } from 'zod';
+
+/** One result of `wdc doctor`. */
+export interface Finding {
+  /** Findings are grouped by this, such as `Certificates`. */
+  topic: string;
+  level: 'ok' | 'warn' | 'fail';
+  message: string;
+  /** What to do about it. */
+  remedy?: string;
+}
+
+export const findingsSchema = z.array(
+  z.object({
+    topic: z.string().max(60),
+    level: z.enum(['ok', 'warn', 'fail']),
+    message: z.string().max(4000),
+    remedy: z.string().max(4000).optional(),
+  }),
+) satisfies z.ZodType<Finding[]>;

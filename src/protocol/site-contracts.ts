@@ -1,0 +1,93 @@
+import type { SiteInfo } from './sites.ts';
+
+/** The daemon exports this one. */
+export const SITE_DIRECTORY = 'wdc.daemon.sites';
+/** Plugins export these, and the daemon imports them all. */
+export const WEB_SERVER = 'wdc.web-server';
+export const PHP_RUNTIMES = 'wdc.php-runtimes';
+export const CERTIFICATES = 'wdc.certificates';
+export const SITE_LISTENER = 'wdc.site-listener';
+
+export interface PhpRuntime {
+  /** Major and minor, such as `8.3`. */
+  version: string;
+  /** The Unix socket on which its FPM pool speaks FastCGI. */
+  socket: string;
+  /** Its command-line binary, if that is installed. */
+  cli: string | null;
+  /** Serves the sites that name no version. */
+  isDefault: boolean;
+}
+
+export interface PhpRuntimes {
+  list(): Promise<PhpRuntime[]>;
+}
+
+export interface Certificate {
+  /** PEM files. */
+  certFile: string;
+  keyFile: string;
+  /** Changes when the certificate is renewed, so that servers load it again. */
+  fingerprint: string;
+}
+
+export interface Certificates {
+  /** One certificate per list of names, in the same order. A list starts with the site's domain. */
+  issue(nameLists: string[][]): Promise<Certificate[]>;
+}
+
+/** A site as a web server gets it. Names are lower-case ASCII, and an alias may start with `*.`. */
+export type ServedSite = { domain: string; aliases: string[]; certificate: Certificate | null } & (
+  | { kind: 'proxy'; upstreamPort: number }
+  /** Without `phpSocket`, PHP files must be neither run nor sent. */
+  | { kind: 'files'; documentRoot: string; phpSocket: string | null }
+);
+
+export interface ServingReport {
+  httpPort: number;
+  httpsPort: number;
+  /** The sites that are left out, each with a sentence that says why. */
+  refused: { domain: string; message: string }[];
+}
+
+export interface WebServer {
+  /** Serves exactly these sites, and resolves once requests reach them. One bad site must not harm the rest. */
+  apply(sites: ServedSite[]): Promise<ServingReport>;
+}
+
+/** The `metadata` of a web server's export in plugin.json. */
+export interface WebServerMetadata {
+  /** What sites name as their `server`. */
+  serviceId: string;
+  /** Whether it can pass requests to PHP. */
+  php?: boolean;
+}
+
+export interface SiteListener {
+  /** Called when the plugin has started, and after each change. */
+  sitesChanged(sites: SiteInfo[]): Promise<void>;
+}
+
+export interface SiteRequest {
+  domain: string;
+  method: string;
+  /** With its query. */
+  path: string;
+  status: number;
+  durationMs: number;
+  bytes: number;
+}
+
+export interface SiteTraffic {
+  requests: SiteRequest[];
+  errors: { domain: string; message: string }[];
+}
+
+export interface SiteDirectory {
+  list(): Promise<SiteInfo[]>;
+  get(domain: string): Promise<SiteInfo | undefined>;
+  /** Asks servers, PHP and certificates again. Call it when your ports, versions or certificates have changed. */
+  refresh(): Promise<void>;
+  /** Feeds the logs and charts of the sites that the calling plugin serves. Up to 10,000 of each kind a call. */
+  record(traffic: SiteTraffic): Promise<void>;
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+
+/** What the user has chosen for a site. It has either a document root or an upstream port. */
+export const siteSchema = z.object({
+  domain: z.string(),
+  aliases: z.array(z.string()),
+  /** The project's own folder, where tools such as Composer run. */
+  projectRoot: z.string().nullable(),
+  documentRoot: z.string().nullable(),
+  upstreamPort: z.number().nullable(),
+  /** The id of a web server's service. */
+  server: z.string(),
+  /** `null` follows the default version. */
+  phpVersion: z.string().nullable(),
+  sslEnabled: z.boolean(),
+  enabled: z.boolean(),
+});
+export type Site = z.infer<typeof siteSchema>;
+
+export const siteInfoSchema = siteSchema.extend({
+  /** `null` while its server's plugin is off. */
+  url: z.string().nullable(),
+  /** The port on which its server speaks plain HTTP. */
+  httpPort: z.number().nullable(),
+  state: z.enum(['running', 'disabled', 'unavailable']),
+  /** Why it is unavailable. */
+  error: z.string().nullable(),
+  /** What it is served without, such as HTTPS while no plugin issues certificates. */
+  warnings: z.array(z.string()),
+});
+export type SiteInfo = z.infer<typeof siteInfoSchema>;
+
+const text = z.string().max(4096);
+
+/** What is left out is proposed for a new site, and kept for an existing one. `null` restores the default. */
+export const siteChangeSchema = z.object({
+  domain: text.nullish(),
+  aliases: z.array(text).max(50).nullish(),
+  projectRoot: text.nullish(),
+  documentRoot: text.nullish(),
+  upstreamPort: z.number().int().min(1).max(65_535).nullish(),
+  server: text.nullish(),
+  phpVersion: text.nullish(),
+  sslEnabled: z.boolean().nullish(),
+  enabled: z.boolean().nullish(),
+});
+export type SiteChange = z.infer<typeof siteChangeSchema>;
+
+export const siteOptionsSchema = z.object({
+  servers: z.array(z.object({ id: z.string(), name: z.string(), php: z.boolean() })),
+  phpVersions: z.array(z.string()),
+  /** Whether a plugin issues certificates. */
+  https: z.boolean(),
+});
+export type SiteOptions = z.infer<typeof siteOptionsSchema>;
+
+export const proposalSchema = siteSchema
+  .pick({ domain: true, documentRoot: true, upstreamPort: true })
+  .extend({
+    projectRoot: z.string(),
+    kind: z.enum(['Laravel', 'Symfony', 'WordPress', 'Drupal', 'PHP', 'Node', 'static']),
+    server: z.string().nullable(),
+  });
+export type Proposal = z.infer<typeof proposalSchema>;
+
+export const folderListingSchema = z.object({
+  path: z.string(),
+  parent: z.string().nullable(),
+  /** Without hidden ones. */
+  folders: z.array(z.string()),
+});
+export type FolderListing = z.infer<typeof folderListingSchema>;

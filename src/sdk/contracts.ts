@@ -1,0 +1,43 @@
+// The contracts that the console itself defines. List one under `imports` or `exports` in plugin.json by its id.
+import * as host from '../protocol/host-contracts.ts';
+import * as sites from '../protocol/site-contracts.ts';
+import { remoteContract } from './services.ts';
+
+export type ServiceDirectory = host.ServiceDirectory;
+/** `wdc.daemon.services`: the daemon's list of all services. */
+export const ServiceDirectory = /* @__PURE__ */ remoteContract<ServiceDirectory>(host.SERVICE_DIRECTORY);
+
+export type PluginDirectory = host.PluginDirectory;
+/** `wdc.daemon.plugins`: the daemon's list of all plugins. */
+export const PluginDirectory = /* @__PURE__ */ remoteContract<PluginDirectory>(host.PLUGIN_DIRECTORY);
+
+export type SiteDirectory = sites.SiteDirectory;
+/** `wdc.daemon.sites`: the daemon's list of all sites. */
+export const SiteDirectory = /* @__PURE__ */ remoteContract<SiteDirectory>(sites.SITE_DIRECTORY);
+
+export type WebServer = sites.WebServer;
+/** `wdc.web-server`: export it to serve sites. */
+export const WebServer = /* @__PURE__ */ remoteContract<WebServer, sites.WebServerMetadata>(sites.WEB_SERVER);
+
+export type PhpRuntimes = sites.PhpRuntimes;
+/** `wdc.php-runtimes`: export it to run the sites' PHP. */
+export const PhpRuntimes = /* @__PURE__ */ remoteContract<PhpRuntimes>(sites.PHP_RUNTIMES);
+
+export interface PhpSettings {
+  /** ini values by name, such as `sendmail_path`. The user's own ini file wins over them. */
+  ini(): Promise<Record<string, string>>;
+}
+/** `wdc.php-settings`: export it to configure every PHP pool while your plugin runs. */
+export const PhpSettings = /* @__PURE__ */ remoteContract<PhpSettings>('wdc.php-settings');
+
+export type Certificates = sites.Certificates;
+/** `wdc.certificates`: export it to give sites HTTPS. */
+export const Certificates = /* @__PURE__ */ remoteContract<Certificates>(sites.CERTIFICATES);
+
+export type SiteListener = sites.SiteListener;
+/** `wdc.site-listener`: export it to hear of each change to the sites. */
+export const SiteListener = /* @__PURE__ */ remoteContract<SiteListener>(sites.SITE_LISTENER);
+
+export type HealthChecks = host.HealthChecks;
+/** `wdc.health-checks`: export it to add findings to `wdc doctor`. */
+export const HealthChecks = /* @__PURE__ */ remoteContract<HealthChecks>(host.HEALTH_CHECKS);

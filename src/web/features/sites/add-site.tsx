@@ -1,0 +1,45 @@
+import { useState } from 'react';
+import { useNavigate } from 'react-router';
+import type { Proposal, SiteChange } from '../../../protocol/sites.ts';
+import { get, queryString } from '../../api/client.ts';
+import { saveSite } from '../../api/sites.ts';
+import { Dialog } from '../../ui/dialog.tsx';
+import { Notice } from '../../ui/states.tsx';
+import { FolderPicker } from './folder-picker.tsx';
+import { SiteForm } from './site-form.tsx';
+
+const findingOf = ({ kind, documentRoot, upstreamPort }: Proposal): string =>
+  `This looks like a ${kind} project. ` +
+  (documentRoot
+    ? `Its web root is \`${documentRoot}\`.`
+    : `Requests will go to its dev server on port ${upstreamPort}.`);
+
+/** First the folder, then what is proposed for it. */
+export function AddSite({ onClose }: { onClose: () => void }) {
+  const navigate = useNavigate();
+  const [chosen, setChosen] = useState<{ proposal?: Proposal }>();
+  if (!chosen) {
+    const choose = async (path: string) =>
+      setChosen({ proposal: await get<Proposal>(`/api/folders/proposal${queryString({ path })}`) });
+    return (
+      <FolderPicker
+        title="Add a site"
+        onChoose={choose}
+        onClose={onClose}
+        skip={{ label: 'Only a port', run: () => setChosen({}) }}
+      />
+    );
+  }
+
+  const { proposal } = chosen;
+  const add = async (change: SiteChange) => {
+    const { domain } = await saveSite({ ...change, projectRoot: proposal?.projectRoot });
+    await navigate(`/sites/${domain}`);
+  };
+  return (
+    <Dialog title="Add a site" onClose={onClose}>
+      {proposal && <Notice tone="info" className="mb-4" text={findingOf(proposal)} />}
+      <SiteForm isNew site={proposal ?? {}} onSubmit={add} onCancel={onClose} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,88 @@
+import type { FormSchema } from '../../../protocol/json-schema.ts';
+import type { SiteChange, SiteOptions } from '../../../protocol/sites.ts';
+import { useSiteOptions } from '../../api/sites.ts';
+import { SchemaForm } from '../../ui/form/schema-form.tsx';
+import { Loaded } from '../../ui/states.tsx';
+
+/** What the site has now stays a choice, even while the plugin that offers it is off. */
+const including = (choices: string[], current: string | null | undefined) => [
+  ...new Set(current ? [...choices, current] : choices),
+];
+
+function schemaOf({ servers, phpVersions, https }: SiteOptions, site: SiteChange): FormSchema {
+  const versions = including(phpVersions, site.phpVersion);
+  const withPhp = servers.filter(({ php }) => php).map(({ id }) => id);
+  return {
+    required: ['domain', 'server'],
+    properties: {
+      domain: {
+        type: 'string',
+        title: 'Domain',
+        examples: ['shop.localhost'],
+        description: 'Browsers find any name that ends in .localhost by themselves.',
+      },
+      documentRoot: {
+        type: 'string',
+        title: 'Document root',
+        description: 'The folder whose files are served.',
+      },
+      upstreamPort: {
+        type: 'integer',
+        title: 'Upstream port',
+        minimum: 1,
+        maximum: 65_535,
+        description: 'In place of a document root: the port of your dev server.',
+      },
+      server: {
+        title: 'Server',
+        enum: including(
+          servers.map(({ id }) => id),
+          site.server,
+        ),
+        description:
+          withPhp.length > 0
+            ? `PHP needs ${withPhp.join(' or ')}.`
+            : 'For PHP, enable a web server that can run it.',
+      },
+      ...(versions.length > 0 && {
+        phpVersion: { title: 'PHP version', enum: versions, examples: ['The default'] },
+      }),
+      aliases: {
+        type: 'array',
+        items: { type: 'string' },
+        title: 'Aliases',
+        examples: ['*.shop.localhost'],
+        description: 'Further names, one a line.',
+      },
+      sslEnabled: {
+        type: 'boolean',
+        title: 'HTTPS',
+        description: https ? undefined : 'It takes effect once a plugin that issues certificates is enabled.',
+      },
+    },
+  };
+}
+
+interface SiteFormProps {
+  site: SiteChange;
+  /** Without it, the site exists, and only changes are sent. */
+  isNew?: boolean;
+  onSubmit: (change: SiteChange) => Promise<unknown>;
+  onCancel?: () => void;
+}
+
+export function SiteForm({ site, isNew, onSubmit, onCancel }: SiteFormProps) {
+  return (
+    <Loaded query={useSiteOptions()}>
+      {(options) => (
+        <SchemaForm
+          schema={schemaOf(options, site)}
+          values={isNew ? { ...site, server: site.server ?? options.servers[0]?.id } : site}
+          changesOnly={!isNew}
+          submitLabel={isNew ? 'Add site' : 'Save'}
+          {...{ onSubmit, onCancel }}
+        />
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,160 @@
+import { Globe, LayoutDashboard } from 'lucide-react';
+import { Link, useNavigate, useParams } from 'react-router';
+import { siteLogId } from '../../../protocol/log-ids.ts';
+import type { SiteChange, SiteInfo } from '../../../protocol/sites.ts';
+import { removeSite, saveSite, sitePath, useSites } from '../../api/sites.ts';
+import { Button } from '../../ui/button.tsx';
+import { Choices } from '../../ui/choices.tsx';
+import { confirm } from '../../ui/confirm.tsx';
+import { Page } from '../../ui/page.tsx';
+import { Section } from '../../ui/section.tsx';
+import { StateBadge } from '../../ui/state-badge.tsx';
+import { Empty, Loaded, Notice } from '../../ui/states.tsx';
+import { toast, toastFailure } from '../../ui/toast.tsx';
+import { useUrlState } from '../../ui/use-url-state.ts';
+import { MetricsView } from '../../widgets/charts/metrics-view.tsx';
+import { LogView } from '../../widgets/logs/log-view.tsx';
+import { PanelGrid } from '../../widgets/panel-grid.tsx';
+import { TaskList } from '../../widgets/task-list.tsx';
+import { SiteForm } from './site-form.tsx';
+import { SiteLink, targetOf } from './site-link.tsx';
+import { usePluginTabs, type PluginTab } from './use-plugin-tabs.ts';
+
+const LOGS = [
+  ['access', 'Access log'],
+  ['error', 'Error log'],
+] as const;
+
+function Traffic({ domain }: { domain: string }) {
+  return (
+    <>
+      <MetricsView subject={{ route: sitePath(domain), logId: siteLogId(domain, 'access') }} />
+      {LOGS.map(([kind, title]) => (
+        <Section key={kind} title={title}>
+          <LogView
+            logs={new Map([[siteLogId(domain, kind), title]])}
+            urlPrefix={`${kind}.`}
+            className="h-80"
+          />
+        </Section>
+      ))}
+    </>
+  );
+}
+
+function Settings({ site }: { site: SiteInfo }) {
+  const navigate = useNavigate();
+  const save = async (change: SiteChange) => {
+    const { domain } = await saveSite(change, site.domain);
+    toast({ message: `${domain} is saved.` });
+    if (domain !== site.domain) await navigate(`/sites/${domain}?tab=settings`, { replace: true });
+  };
+  return (
+    <Section title="Settings">
+      <div className="max-w-2xl p-4">
+        <SiteForm site={site} onSubmit={save} />
+      </div>
+    </Section>
+  );
+}
+
+function PluginPanels({ tab: { pluginId, panels } }: { tab: PluginTab }) {
+  if (panels.length === 0)
+    return <Empty icon={LayoutDashboard} text="The plugin has put no panels on this tab." />;
+  return (
+    <>
+      <TaskList pluginId={pluginId} />
+      <PanelGrid pluginId={pluginId} panels={panels} />
+    </>
+  );
+}
+
+function Site({ site }: { site: SiteInfo }) {
+  const { domain, server, state, enabled, error, warnings } = site;
+  const url = useUrlState();
+  const navigate = useNavigate();
+  const pluginTabs = usePluginTabs(domain);
+  const tabs = new Map([
+    ['traffic', 'Traffic'],
+    ['settings', 'Settings'],
+    ...pluginTabs.map(({ id, label }) => [id, label] as const),
+  ]);
+  const tab = tabs.has(url.get('tab')) ? url.get('tab') : 'traffic';
+  const pluginTab = pluginTabs.find(({ id }) => id === tab);
+
+  const remove = async () => {
+    const message = 'Its address stops working and its settings are lost. Its files stay where they are.';
+    if (!(await confirm({ title: `Remove ${domain}?`, message, confirmLabel: 'Remove', destructive: true })))
+      return;
+    await removeSite(domain);
+    await navigate('/sites');
+  };
+  const summary = (
+    <span className="flex flex-wrap items-center gap-x-3">
+      <StateBadge state={state} />
+      <SiteLink site={site} />
+      <span>
+        {targetOf(site)}, through{' '}
+        <Link className="link" to={`/services/${server}`}>
+          {server}
+        </Link>
+      </span>
+    </span>
+  );
+  const actions = (
+    <>
+      <Button onClick={() => void saveSite({ enabled: !enabled }, domain).catch(toastFailure)}>
+        {enabled ? 'Disable' : 'Enable'}
+      </Button>
+      <Button variant="danger" onClick={() => void remove().catch(toastFailure)}>
+        Remove
+      </Button>
+    </>
+  );
+
+  return (
+    <Page title={domain} summary={summary} actions={actions}>
+      {error && <Notice text={error} />}
+      {warnings.map((text) => (
+        <Notice key={text} tone="warn" text={text}>
+          <Link className="link" to="/plugins">
+            Plugins
+          </Link>
+        </Notice>
+      ))}
+      <div className="flex">
+        <Choices
+          label="Tabs"
+          options={[...tabs.keys()]}
+          nameOf={(id) => tabs.get(id)!}
+          isChosen={(id) => id === tab}
+          onToggle={(id) => url.set({ tab: id })}
+        />
+      </div>
+      {tab === 'traffic' && <Traffic domain={domain} />}
+      {tab === 'settings' && <Settings site={site} />}
+      {pluginTab && <PluginPanels key={tab} tab={pluginTab} />}
+    </Page>
+  );
+}
+
+export function SitePage() {
+  const { domain = '' } = useParams();
+  return (
+    <Loaded query={useSites()}>
+      {(sites) => {
+        const site = sites.find((each) => each.domain === domain.toLowerCase());
+        if (site) return <Site key={domain} site={site} />;
+        return (
+          <Page title="No such site">
+            <Empty icon={Globe} text={`There is no site \`${domain}\`.`}>
+              <Link className="link" to="/sites">
+                Show all sites
+              </Link>
+            </Empty>
+          </Page>
+        );
+      }}
+    </Loaded>
+  );
+}
