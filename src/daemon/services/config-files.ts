@@ -14,10 +14,12 @@ import type { EventHub } from '../events/event-hub.ts';
 import { Failure, sentence } from '../failure.ts';
 import { seconds, withDeadline } from '../flow/deadline.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
+import type { Limits } from '../store/limits.ts';
 import { ConfigHistory, revisionOf } from './config-history.ts';
 import type { Launcher } from './launcher.ts';
 import type { ServiceOwner } from './service-owner.ts';
 import type { Service } from './service.ts';
+import { tryOut, wasStopped } from './trial.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
@@ -32,6 +34,7 @@ interface Dependencies {
   launcher: Launcher;
   hub: EventHub;
   activity: ActivityLog;
+  limits: Limits;
 }
 
 async function readBytes(path: string): Promise<Buffer> {
@@ -112,12 +115,15 @@ export class ConfigFiles {
     try {
       await writeDurably(path, content);
       this.#tell(service, { phase: 'applying' });
-      if (wasRunning) await this.#apply(service);
+      if (wasRunning)
+        await tryOut(service, this.#dependencies.limits.restarts.trialMs, this.#reloadOf(service));
     } catch (error) {
       await writeDurably(path, working);
       await history.abort();
-      if (wasRunning) await this.#apply(service).catch(() => {});
-      const message = `${name} was not saved, and the previous version is back in use. ${sentence(messageOf(error))}`;
+      if (wasRunning && !wasStopped(service)) await this.#restore(service);
+      const outcome =
+        service.state === 'crashed' ? `, but ${service.name} does not start on it either` : ' in use';
+      const message = `${name} was not saved, and the previous version is back${outcome}. ${sentence(messageOf(error))}`;
       this.#tell(service, { phase: 'reverted', message });
       throw new Failure(422, 'config-failed', message);
     }
@@ -152,10 +158,16 @@ export class ConfigFiles {
     });
   }
 
-  async #apply(service: Service): Promise<void> {
-    if (service.state === 'running' && service.spec.hooks.includes('reloadConfig'))
-      await this.#hook(service, 'reloadConfig');
-    else await service.restart();
+  #reloadOf(service: Service): (() => Promise<unknown>) | undefined {
+    const able = service.state === 'running' && service.spec.hooks.includes('reloadConfig');
+    return able ? async () => this.#hook(service, 'reloadConfig') : undefined;
+  }
+
+  /** Puts the service back on the working config, by a restart if a reload will not do. Never rejects. */
+  async #restore(service: Service): Promise<void> {
+    const reload = this.#reloadOf(service);
+    const restart = () => service.restart();
+    await (reload ? reload().catch(restart) : restart()).catch(() => {});
   }
 
   #hook(service: Service, hook: ServiceHook, file?: HookInput['file']): Promise<unknown> {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeDurably } from '../../protocol/durable-file.ts';
@@ -40,7 +40,10 @@ export class ConfigHistory {
 
   /** Puts the working content back if a daemon died in the middle of a save. */
   recover(path: string): void {
-    if (existsSync(this.#fallback)) renameSync(this.#fallback, path);
+    if (!existsSync(this.#fallback)) return;
+    // Copied, since the file may be a link, or on another disk. The fallback stays until the copy is whole.
+    writeFileSync(path, readFileSync(this.#fallback), { mode: 0o600, flush: true });
+    rmSync(this.#fallback);
   }
 
   /** Newest first. */

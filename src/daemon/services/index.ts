@@ -25,12 +25,12 @@ export const parts = [
     create: ({ os, spawner, home }) => new Launcher(os, spawner, join(home.path, 'binaries')),
   }).exports(Launch),
   part('ConfigFiles', {
-    imports: { home: HomeFolder, launcher: Launch, hub: Events, activity: Activities },
+    imports: { home: HomeFolder, launcher: Launch, hub: Events, activity: Activities, limits: Config },
     create: ({ home, ...rest }) => new ConfigFiles({ ...rest, folder: join(home.path, 'config-history') }),
   }).exports(Configs),
   classPart(VersionSwitcher, {
     name: 'VersionSwitcher',
-    imports: { launcher: Launch, activity: Activities },
+    imports: { launcher: Launch, activity: Activities, limits: Config },
   }).exports(Versions),
   classPart(Supervisor, {
     name: 'Supervisor',

@@ -7,13 +7,11 @@ import { Failure, sentence } from '../failure.ts';
 import { Backoff, type BackoffLimits } from '../flow/backoff.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
 import type { Log } from '../logs/log.ts';
-import { searchLog } from '../logs/search.ts';
 import type { StateStore, ServiceRecord } from '../store/state-store.ts';
+import { lastLinesOf, quoteOutput } from './last-lines.ts';
 import type { Launch, Launcher } from './launcher.ts';
 import { runInPlugin, type Ending, type Run } from './run.ts';
 import type { ServiceOwner } from './service-owner.ts';
-
-const LAST_LINES = 8;
 
 type Status =
   | { state: 'stopped' }
@@ -39,6 +37,8 @@ export class Service {
   values: MetricValues = {};
   /** The binary to run while a switch of versions has yet to succeed. */
   trialBinary: string | undefined;
+  /** The last run that became ready, which may have ended. */
+  latestRun: Run | undefined;
   readonly #environment: ServiceEnvironment;
   readonly #queue = new SerialQueue();
   readonly #backoff: Backoff;
@@ -149,6 +149,11 @@ export class Service {
     });
   }
 
+  /** Resolves once the transitions that are under way have ended. */
+  settled(): Promise<void> {
+    return this.#queue.run(() => {});
+  }
+
   /** Stops it for good, without changing how the user left it. */
   retire(): Promise<void> {
     this.#retired = true;
@@ -225,15 +230,15 @@ export class Service {
       const message = `${this.name} could not start: ${sentence(messageOf(error))}`;
       // A start that was asked for fails to whoever asked. Only a service that has run is tried again.
       const lastLines = await this.#crash(message, firstSeq, isRetry ? { retryAfterMs: 0 } : {});
-      const output = lastLines.length > 0 ? ` Its last output:\n${lastLines.slice(-4).join('\n')}` : '';
       throw error instanceof Failure
         ? new Failure(error.status, error.code, message)
-        : new Failure(500, 'start-failed', message + output);
+        : new Failure(500, 'start-failed', message + quoteOutput(lastLines));
     }
   }
 
   #adopt(run: Run, firstSeq = this.log.lastSeq + 1): void {
     const since = Date.now();
+    this.latestRun = run;
     this.#set({ state: 'running', run, since });
     this.#environment.happened(this, 'started', `${this.name} started.`);
     void run.ended.then((ending) =>
@@ -261,11 +266,7 @@ export class Service {
     firstSeq: number,
     { retryAfterMs, orphaned = false }: { retryAfterMs?: number; orphaned?: boolean },
   ): Promise<string[]> {
-    const recent = await searchLog(this.log, { lines: LAST_LINES * 4 }).catch(() => []);
-    const lastLines = recent
-      .filter(({ seq, stream, message }) => seq >= firstSeq && stream !== 'system' && message.trim() !== '')
-      .slice(-LAST_LINES)
-      .map(({ message }) => message.slice(0, 500));
+    const lastLines = await lastLinesOf(this.log, firstSeq);
     const { signal } = this.#starts;
     const retry = () => void this.#queue.run(() => this.#start(signal, true)).catch(() => {});
     const error =

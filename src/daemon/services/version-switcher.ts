@@ -3,19 +3,26 @@ import type { ServiceVersion } from '../../protocol/services.ts';
 import type { ActivityLog } from '../activity/activity-log.ts';
 import { Failure } from '../failure.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
+import type { Limits } from '../store/limits.ts';
 import { distinct, versionOf } from './binaries.ts';
 import type { Launcher } from './launcher.ts';
 import type { Service } from './service.ts';
+import { tryOut, wasStopped } from './trial.ts';
+
+/** Sorts a version that could not be read after all others. */
+const rank = ({ version }: ServiceVersion): string => (/^\d/.test(version) ? version : '');
 
 /** Lists the installed versions of a service's command, and switches between them. */
 export class VersionSwitcher {
   readonly #launcher: Launcher;
   readonly #activity: ActivityLog;
+  readonly #trialMs: number;
   readonly #switches = new SerialQueue();
 
-  constructor({ launcher, activity }: { launcher: Launcher; activity: ActivityLog }) {
+  constructor({ launcher, activity, limits }: { launcher: Launcher; activity: ActivityLog; limits: Limits }) {
     this.#launcher = launcher;
     this.#activity = activity;
+    this.#trialMs = limits.restarts.trialMs;
   }
 
   /** Newest first. */
@@ -32,7 +39,7 @@ export class VersionSwitcher {
       })),
     );
     return found.toSorted(
-      (a, b) => b.version.localeCompare(a.version, 'en', { numeric: true }) || a.path.localeCompare(b.path),
+      (a, b) => rank(b).localeCompare(rank(a), 'en', { numeric: true }) || a.path.localeCompare(b.path),
     );
   }
 
@@ -52,11 +59,11 @@ export class VersionSwitcher {
       // Saved only once it has started, so that a daemon which dies meanwhile comes back with the old one.
       service.trialBinary = path;
       try {
-        if (wasRunning) await service.restart();
+        if (wasRunning) await tryOut(service, this.#trialMs);
         await service.remember({ binary: path });
       } catch (error) {
         service.trialBinary = undefined;
-        if (wasRunning) await service.restart().catch(() => {});
+        if (wasRunning && !wasStopped(service)) await service.restart().catch(() => {});
         throw new Failure(
           422,
           'version-failed',

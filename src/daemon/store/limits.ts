@@ -22,6 +22,8 @@ const limitsSchema = z.strictObject({
       firstDelayMs: count(500),
       maxDelayMs: count(15_000),
       stableAfterMs: count(60_000),
+      /** How long a service must stay up after a change of config or version that no readiness check covers. */
+      trialMs: count(500),
     })
     .prefault({}),
 });

@@ -1,0 +1,17 @@
+import type { Log } from '../logs/log.ts';
+import { searchLog } from '../logs/search.ts';
+
+const LAST_LINES = 8;
+
+/** What a service printed last, from `firstSeq` on, without the console's own notes. */
+export async function lastLinesOf(log: Log, firstSeq: number): Promise<string[]> {
+  const recent = await searchLog(log, { lines: LAST_LINES * 4 }).catch(() => []);
+  return recent
+    .filter(({ seq, stream, message }) => seq >= firstSeq && stream !== 'system' && message.trim() !== '')
+    .slice(-LAST_LINES)
+    .map(({ message }) => message.slice(0, 500));
+}
+
+/** To follow the sentence that says what failed. */
+export const quoteOutput = (lines: string[]): string =>
+  lines.length > 0 ? ` Its last output:\n${lines.slice(-4).join('\n')}` : '';
