@@ -21,6 +21,9 @@ function safeCut(bytes: Buffer, end: number): number {
   return end;
 }
 
+/** Half of a Windows line end, or the start of a progress bar's next version. Nothing to show either way. */
+const isLoneReturn = (bytes: Buffer): boolean => bytes.length === 1 && bytes[0] === RETURN;
+
 /** Turns a stream's arbitrary pieces into runs of whole lines, without decoding them. */
 export class LineSplitter {
   readonly #emit: (bytes: Buffer, lines: number) => void;
@@ -49,7 +52,7 @@ export class LineSplitter {
 
   #take(piece: Buffer): void {
     let bytes = this.#partial.length > 0 ? Buffer.concat([this.#partial, piece]) : piece;
-    if (this.#emittedEarly) {
+    if (this.#emittedEarly && !isLoneReturn(bytes)) {
       const lineEnd = bytes[0] === NEWLINE ? 1 : bytes[0] === RETURN && bytes[1] === NEWLINE ? 2 : 0;
       bytes = bytes.subarray(lineEnd);
       this.#emittedEarly = false;
@@ -70,7 +73,7 @@ export class LineSplitter {
   }
 
   #emitPartial(length: number): void {
-    if (length === 0) return;
+    if (length === 0 || isLoneReturn(this.#partial)) return;
     this.#emit(Buffer.concat([this.#partial.subarray(0, length), LINE_END]), 1);
     this.#partial = this.#partial.subarray(length);
     this.#emittedEarly = true;

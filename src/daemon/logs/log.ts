@@ -29,11 +29,10 @@ function loadSegments(folder: string): Segment[] {
 export class Log {
   readonly #folder: string;
   readonly #retention: Retention;
-  readonly #segments: Segment[];
+  #segments: Segment[];
   readonly #listeners = new Set<() => void>();
   /** Lines that could not be written, to be owned up to once writing works again. */
   #lost: { lines: number; cause: string } | undefined;
-  #segmentStarted = Date.now();
 
   constructor(folder: string, retention: Retention) {
     this.#folder = folder;
@@ -76,42 +75,59 @@ export class Log {
 
   /** A block of chunks at or beyond `seq` in one direction. Empty when there is nothing more that way. */
   read(seq: number, direction: 'forward' | 'backward', lines: number): Chunk[] {
-    const filled = this.#segments.filter((segment) => segment.nextSeq > segment.firstSeq);
-    const segment =
-      direction === 'forward'
-        ? filled.find(({ nextSeq }) => nextSeq > seq)
-        : filled.findLast(({ firstSeq }) => firstSeq <= seq);
-    try {
+    return this.#reading((segments) => {
+      const filled = segments.filter((segment) => segment.nextSeq > segment.firstSeq);
+      const segment =
+        direction === 'forward'
+          ? filled.find(({ nextSeq }) => nextSeq > seq)
+          : filled.findLast(({ firstSeq }) => firstSeq <= seq);
       return segment?.read(seq, direction, lines) ?? [];
-    } catch (error) {
-      // The user may delete log files.
-      if (codeOf(error) === 'ENOENT') return [];
-      throw error;
-    }
+    });
   }
 
   /** The `seq` of the last line up to a time. 0 if there is none. */
   lastSeqUntil(time: number): number {
-    for (const segment of this.#segments.toReversed()) {
-      const seq = segment.lastSeqUntil(time);
-      if (seq !== undefined) return seq;
-    }
-    return 0;
+    return this.#reading((segments) => {
+      for (const segment of segments.toReversed()) {
+        const seq = segment.lastSeqUntil(time);
+        if (seq !== undefined) return seq;
+      }
+      return 0;
+    });
   }
 
   /** Applies the age limit, and lets go of open files. */
   tidy(): void {
     this.close();
+    this.#forgetDeleted();
     const oldest = Date.now() - this.#retention.maxDays * DAY_MS;
     const active = this.#active;
     // A segment spans a day at most, or one line a day would keep its old lines for ever.
-    const stale = active.touched < oldest || Date.now() - this.#segmentStarted > DAY_MS;
+    const stale = active.touched < oldest || Date.now() - (active.begun ?? Infinity) > DAY_MS;
     if (stale && active.bytes > 0) this.#guarded(0, () => this.#rotate());
     while (this.#segments.length > 1 && this.#segments[0]!.touched < oldest) this.#segments.shift()!.delete();
   }
 
   close(): void {
     this.#active.close();
+  }
+
+  #reading<T>(read: (segments: Segment[]) => T): T {
+    try {
+      return read(this.#segments);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw error;
+      this.#forgetDeleted();
+      return read(this.#segments);
+    }
+  }
+
+  /** The user may delete log files at any time. The numbering carries on. */
+  #forgetDeleted(): void {
+    const gone = this.#segments.filter((segment) => segment.wasDeleted());
+    if (gone.includes(this.#active)) this.#segments.push(new Segment(this.#folder, this.#active.nextSeq));
+    for (const segment of gone) segment.delete();
+    this.#segments = this.#segments.filter((segment) => !gone.includes(segment));
   }
 
   #splitter(stream: LogStream): LineSplitter {
@@ -121,6 +137,8 @@ export class Log {
   #append(stream: LogStream, bytes: Buffer, lines: number): void {
     const budget = this.#retention.maxMegabytes * 1024 * 1024;
     this.#guarded(lines, () => {
+      // Lines written to a deleted file would be lost with it.
+      if (this.#active.wasDeleted()) this.#forgetDeleted();
       if (this.#active.bytes >= Math.min(MAX_SEGMENT_BYTES, budget / 8)) this.#rotate();
       if (this.#active.bytes === 0 || this.#lost) mkdirSync(this.#folder, { recursive: true });
       // Never backwards, even if the clock is set back, since the index is searched by time.
@@ -147,7 +165,6 @@ export class Log {
     mkdirSync(this.#folder, { recursive: true });
     next.openForWriting();
     this.#segments.push(next);
-    this.#segmentStarted = Date.now();
   }
 
   #guarded(lines: number, write: () => void): void {

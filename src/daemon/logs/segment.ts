@@ -1,6 +1,7 @@
 import {
   closeSync,
   constants,
+  existsSync,
   fstatSync,
   ftruncateSync,
   openSync,
@@ -59,6 +60,8 @@ export class Segment {
   nextSeq: number;
   /** The time of its last write. */
   touched = Date.now();
+  /** The time of its first line, if it has one. */
+  begun: number | undefined;
   readonly #base: string;
   #textBytes = 0;
   #records = 0;
@@ -81,6 +84,7 @@ export class Segment {
       segment.#records = records;
       segment.#textBytes = last.offset + last.length;
       segment.nextSeq = last.firstSeq + last.lines;
+      segment.begun = segment.#entries(files, 0, 1)[0]?.time;
       break;
     }
     close(files);
@@ -93,6 +97,12 @@ export class Segment {
 
   get bytes(): number {
     return this.#textBytes + this.#records * RECORD;
+  }
+
+  /** Whether someone has removed its files. */
+  wasDeleted(): boolean {
+    if (this.#writing) return fstatSync(this.#writing.text).nlink === 0;
+    return this.#records > 0 && !(existsSync(this.textPath) && existsSync(`${this.#base}.idx`));
   }
 
   /** Creates the files if need be, and cuts off whatever is not indexed. */
@@ -119,6 +129,7 @@ export class Segment {
     this.#records++;
     this.nextSeq += lines;
     this.touched = time;
+    this.begun ??= time;
   }
 
   /** The chunk that holds `seq` and its neighbours in one direction, oldest first: a block, or about `lines` lines. */
