@@ -33,6 +33,12 @@ export function downsample(points: Iterable<Point>, stepMs: number): Point[] {
   return [...steps].toSorted(([a], [b]) => a - b).map(([time, peaks]) => [time, Object.fromEntries(peaks)]);
 }
 
+const fileOf = ({ stepMs, fileMs }: Tier, [time]: Point): string =>
+  `${stepMs}-${floorTo(time, fileMs)}.jsonl`;
+
+/** The line end comes first, so that a torn line cannot swallow the next. */
+const lineOf = (point: Point): string => `\n${JSON.stringify(point)}`;
+
 function parsePoints(text: string): Point[] {
   return text.split('\n').flatMap((line) => {
     try {
@@ -53,6 +59,9 @@ export class MetricsHistory {
 
   constructor(folder: string) {
     this.#folder = folder;
+    this.#disk
+      .run(() => this.#recover())
+      .catch((error: unknown) => console.error('The latest metrics could not be recovered:', error));
   }
 
   add(serviceId: string, point: Point): void {
@@ -73,9 +82,8 @@ export class MetricsHistory {
           const complete = tiers[n]!.filter(([time]) => time + tier.stepMs <= now);
           tiers[n] = tiers[n]!.filter((point) => !complete.includes(point));
           for (const point of complete) {
-            const name = `${tier.stepMs}-${floorTo(point[0], tier.fileMs)}.jsonl`;
-            // The line end comes first, so that a torn line cannot swallow the next.
-            files.set(name, `${files.get(name) ?? ''}\n${JSON.stringify(point)}`);
+            const name = fileOf(tier, point);
+            files.set(name, (files.get(name) ?? '') + lineOf(point));
           }
         });
         if (tiers.every((points) => points.length === 0)) this.#unwritten.delete(serviceId);
@@ -96,14 +104,11 @@ export class MetricsHistory {
     const tier = TIERS.find(({ keepMs }) => from >= now - keepMs) ?? TIERS[2];
     const span = Math.min(to, now) - Math.max(from, now - tier.keepMs);
     const stepMs = tier.stepMs * Math.max(1, Math.ceil(span / tier.stepMs / maxPoints));
-    // The finer tiers fill in the latest steps, which a killed daemon may not have written.
-    const sources = TIERS.filter((each) => each.stepMs <= tier.stepMs);
 
     return this.#disk.run(async () => {
       const stored: Point[][] = [];
       for (const { path, tier: of, start } of await this.#files(serviceId)) {
-        const wanted = of === tier || (sources.includes(of) && start + of.fileMs > now - 2 * tier.stepMs);
-        if (wanted && start <= to && start + of.fileMs > from)
+        if (of === tier && start <= to && start + of.fileMs > from)
           stored.push(parsePoints(await readFile(path, 'utf8')));
       }
       const all = [...stored.flat(), ...(this.#unwritten.get(serviceId)?.[TIERS.indexOf(tier)] ?? [])];
@@ -122,6 +127,29 @@ export class MetricsHistory {
         if (expired.length === files.length) await rmdir(join(this.#folder, serviceId)).catch(() => {});
       }
     });
+  }
+
+  /**
+   * A killed daemon has not written the last step of the coarser tiers. It is made again from the finest, before
+   * that expires. A step that is written twice merges with itself.
+   */
+  async #recover(): Promise<void> {
+    const [finest, ...coarser] = TIERS;
+    for (const serviceId of await readdir(this.#folder).catch(() => [])) {
+      const files = (await this.#files(serviceId)).filter(({ tier }) => tier === finest);
+      // A step may begin in the file before the last.
+      const latest = files.toSorted((a, b) => a.start - b.start).slice(-2);
+      const texts = await Promise.all(latest.map(({ path }) => readFile(path, 'utf8')));
+      const lines = texts
+        .join('')
+        .split('\n')
+        .slice(-TIERS[2].stepMs / finest.stepMs);
+      const samples = parsePoints(lines.join('\n'));
+      for (const tier of coarser) {
+        const last = downsample(samples, tier.stepMs).at(-1);
+        if (last) await appendFile(join(this.#folder, serviceId, fileOf(tier, last)), lineOf(last));
+      }
+    }
   }
 
   async #files(serviceId: string): Promise<{ path: string; tier: Tier; start: number }[]> {
