@@ -1,10 +1,13 @@
 import { execFile } from 'node:child_process';
 import type { Listener, Platform, ProcessInfo } from './platform.ts';
 
+/** A start time is a process's identity, so it must not change with the machine's time zone. */
+const FIXED = { LC_ALL: 'C', TZ: 'UTC' };
+
 /** Both tools exit with 1 when nothing matches, so only a failure to run them is an error. */
 function output(command: string, args: string[]): Promise<string> {
   return new Promise((resolve, reject) => {
-    execFile(command, args, { env: { ...process.env, LC_ALL: 'C' }, maxBuffer: 32 << 20 }, (error, stdout) =>
+    execFile(command, args, { env: { ...process.env, ...FIXED }, maxBuffer: 32 << 20 }, (error, stdout) =>
       error && error.code !== 1 ? reject(error as Error) : resolve(stdout),
     );
   });
