@@ -1,6 +1,7 @@
-import { readFile, realpath } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { z } from 'zod';
+import { messageOf } from '../../protocol/message-of.ts';
 import { decodeText } from '../../protocol/text.ts';
 import { Failure } from '../failure.ts';
 import type { App } from '../http/app.ts';
@@ -18,6 +19,14 @@ interface Dependencies {
 
 const notFound = (what: string) =>
   new Failure(404, 'not-found', `${what} is not among the plugin's panel files.`);
+
+async function readPage(path: string, name: string): Promise<string> {
+  try {
+    return decodeText(await readFile(path));
+  } catch (error) {
+    throw new Failure(422, 'panel-unreadable', `${name} cannot be shown: ${messageOf(error)}`);
+  }
+}
 
 /** The frame has no origin of its own, reaches no server but its folder, and talks to the page by message. */
 const policyFor = (base: string): string =>
@@ -53,7 +62,8 @@ export function addPanelRoutes(app: App, { options, list, ui, credentials }: Dep
     const hidden = relative(folder, path)
       .split(sep)
       .some((segment) => segment.startsWith('.'));
-    if (!path || hidden || !pagesOf(id, folder).some((page) => path.startsWith(dirname(page) + sep)))
+    const isFile = path !== '' && (await stat(path)).isFile();
+    if (!isFile || hidden || !pagesOf(id, folder).some((page) => path.startsWith(dirname(page) + sep)))
       throw notFound(file);
     return { path, inFolder: relative(folder, path) };
   };
@@ -77,7 +87,7 @@ export function addPanelRoutes(app: App, { options, list, ui, credentials }: Dep
       const { id, ticket, '*': file } = request.params;
       if (!sameSecret(ticket, ticketFor(id)))
         throw new Failure(401, 'unauthorized', 'The ticket is wrong. Reload the page.');
-      const { path } = await locate(id, file);
+      const { path, inFolder } = await locate(id, file);
       void reply.headers({
         'content-security-policy': policyFor(`http://${request.headers.host}/panel/${id}/${ticket}/`),
         'cross-origin-resource-policy': 'cross-origin',
@@ -86,7 +96,7 @@ export function addPanelRoutes(app: App, { options, list, ui, credentials }: Dep
       if (!/\.html?$/i.test(path)) return reply.sendFile(basename(path), dirname(path));
 
       const bridge = await readFile(join(options.packageRoot, 'dist/runtime/panel-bridge.js'), 'utf8');
-      const page = decodeText(await readFile(path)).replace(/^\s*<!doctype[^>]*>/i, '');
+      const page = (await readPage(path, inFolder)).replace(/^\s*<!doctype[^>]*>/i, '');
       return reply.type('text/html; charset=utf-8').send(`<!doctype html><script>${bridge}</script>${page}`);
     },
   );
