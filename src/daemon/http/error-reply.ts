@@ -35,6 +35,8 @@ export function sendError(error: unknown, reply: FastifyReply): void {
   if (reply.raw.destroyed) return;
   const { status, code, message, details } = toFailure(error);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
+  // Fastify closes the connection on a refused body, so a client that is still sending would miss the answer.
+  reply.removeHeader('connection');
   const body: ApiErrorBody = { error: code, message, ...details };
   void reply.code(status).type('application/json; charset=utf-8').send(JSON.stringify(body));
 }
