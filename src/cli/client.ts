@@ -1,7 +1,7 @@
 import { request, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import type { ApiErrorBody } from '../protocol/errors.ts';
-import { homeFolder, readAddress, type DaemonAddress } from '../protocol/home.ts';
+import { homeFolder, readAddress, SERVER_NAME, STARTING_FILE, type DaemonAddress } from '../protocol/home.ts';
 import { codeOf, messageOf } from '../protocol/message-of.ts';
 import { CommandError, EXIT } from './exit.ts';
 
@@ -16,7 +16,7 @@ export const isNotRunning = (error: unknown): boolean =>
   error instanceof CommandError && error.exitCode === EXIT.notRunning;
 
 export function daemonAddress(): DaemonAddress {
-  const address = readAddress(homeFolder());
+  const address = readAddress(homeFolder()) ?? readAddress(homeFolder(), STARTING_FILE);
   if (!address) throw notRunning();
   return address;
 }
@@ -48,7 +48,11 @@ export async function open(method: string, path: string, body?: unknown): Promis
       ? notRunning()
       : new CommandError(`The daemon did not answer: ${messageOf(error)}.`);
   });
-  if ((response.statusCode ?? 500) < 300) return response;
+  if ((response.statusCode ?? 500) < 300) {
+    if (response.headers.server === SERVER_NAME) return response;
+    response.destroy();
+    throw notRunning();
+  }
 
   const error = parseError(await text(response));
   // The port file is a killed daemon's, and something else has its port now.
@@ -58,11 +62,6 @@ export async function open(method: string, path: string, body?: unknown): Promis
   );
 }
 
-export async function call<T>(method: string, path: string, sent?: unknown): Promise<T> {
-  const body = await text(await open(method, path, sent));
-  try {
-    return JSON.parse(body) as T;
-  } catch {
-    throw notRunning();
-  }
+export async function call<T>(method: string, path: string, body?: unknown): Promise<T> {
+  return JSON.parse(await text(await open(method, path, body))) as T;
 }

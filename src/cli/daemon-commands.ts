@@ -10,6 +10,7 @@ import {
   homeFolder,
   LOCK_FILE,
   newToken,
+  readAddress,
   signInUrl,
   TOKEN_FILE,
 } from '../protocol/home.ts';
@@ -17,6 +18,7 @@ import type { Status } from '../protocol/plugins.ts';
 import type { ServiceInfo } from '../protocol/services.ts';
 import { openBrowser } from './browser.ts';
 import { call, daemonAddress, isNotRunning } from './client.ts';
+import { CommandError, EXIT } from './exit.ts';
 import { JSON_FLAG, show, type JsonOption } from './output.ts';
 import { start, type StartOptions } from './start.ts';
 
@@ -102,6 +104,14 @@ async function status(options: JsonOption): Promise<void> {
     if (options.json && isNotRunning(error)) show(options, { status: 'stopped' }, String);
     throw error;
   });
+  // So that a script which waits for exit code 0 finds the plugins started.
+  if (!readAddress(homeFolder())) {
+    if (options.json) show(options, { status: 'starting' }, String);
+    throw new CommandError(
+      'WebDev Console is still starting. `wdc plugins list` shows what it waits for.',
+      EXIT.notRunning,
+    );
+  }
   const counts: Record<string, number> = {};
   for (const { state } of services) counts[state] = (counts[state] ?? 0) + 1;
   show(options, { ...daemon, url: consoleUrl(daemonAddress().port), services: counts }, (data) =>

@@ -24,7 +24,7 @@ export function addLogsCommand(program: Command): void {
     .command('logs [ids...]')
     .description('print the logs of some services, or of all')
     .option('-f, --follow', 'keep printing new lines')
-    .option('-n, --lines <count>', 'how many stored lines of each', wholeNumber(1, PAGE_LINES), 50)
+    .option('-n, --lines <count>', 'how many stored lines of each', wholeNumber(0, PAGE_LINES), 50)
     .option('-t, --timestamps', 'print the time of each line')
     .option('--plugin', "the ids are plugins: print those plugins' own logs")
     .option('--json', 'print one JSON object a line')
@@ -66,7 +66,8 @@ async function logs(given: string[], options: LogsOptions): Promise<void> {
     }
   };
 
-  const stored = await Promise.all(ids.map((id) => fetchLines(id, `lines=${options.lines}`)));
+  const stored = await Promise.all(ids.map((id) => fetchLines(id, `lines=${options.lines || 1}`)));
+  if (options.lines === 0) for (const { serviceId, seq } of stored.flat()) printed.set(serviceId, seq);
   await print(stored.flat().toSorted((a, b) => a.timestamp.localeCompare(b.timestamp)));
   if (!options.follow) return;
 

@@ -40,15 +40,18 @@ export function startDaemon(options: DaemonOptions): Daemon {
   );
 
   const created = container.getAsync(http.HttpServer);
+  const stopped = new AbortController();
   const stop = async () => {
+    stopped.abort(new Error('The daemon was stopped while it was starting.'));
     await created.catch(() => {});
     await container.dispose();
   };
   const start = async () => {
     const { port } = await created;
-    const credentials = container.get(store.Auth);
-    await container.get(plugins.Plugins).boot();
-    await credentials.announce(port);
+    const [credentials, host] = [container.get(store.Auth), container.get(plugins.Plugins)];
+    await Promise.all([credentials.announce(port, 'starting'), host.boot()]);
+    stopped.signal.throwIfAborted();
+    await credentials.announce(port, 'ready');
     return { port, token: credentials.token };
   };
 

@@ -4,9 +4,13 @@ import { join, resolve } from 'node:path';
 
 /** The files in the home folder that the daemon and its clients both know. */
 export const PORT_FILE = 'daemon.port';
+/** Like the port file, from when the API answers until the plugins have been started. */
+export const STARTING_FILE = 'daemon.starting';
 export const LOCK_FILE = 'daemon.lock';
 export const TOKEN_FILE = 'token';
 export const DEFAULT_PORT = 7420;
+/** The daemon's `Server` header, by which a client tells it from a stranger that has since taken its port. */
+export const SERVER_NAME = 'webdev-console';
 
 export interface DaemonAddress {
   port: number;
@@ -18,9 +22,9 @@ export function homeFolder(): string {
 }
 
 /** The address that a daemon last announced. That daemon may since have been killed. */
-export function readAddress(home: string): DaemonAddress | undefined {
+export function readAddress(home: string, file = PORT_FILE): DaemonAddress | undefined {
   try {
-    const [port, token] = readFileSync(join(home, PORT_FILE), 'utf8').split('\n');
+    const [port, token] = readFileSync(join(home, file), 'utf8').split('\n');
     return Number(port) > 0 && token ? { port: Number(port), token } : undefined;
   } catch {
     return undefined;

@@ -10,6 +10,7 @@ import {
 } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { apiErrorSchema } from '../../protocol/errors.ts';
+import { SERVER_NAME } from '../../protocol/home.ts';
 import { codeOf, messageOf } from '../../protocol/message-of.ts';
 import { Failure } from '../failure.ts';
 import type { Log } from '../logs/log.ts';
@@ -76,6 +77,7 @@ export async function startServer({
       );
     });
     for (const [name, value] of Object.entries(SECURITY_HEADERS)) raw.setHeader(name, value);
+    raw.setHeader('server', SERVER_NAME);
     guard(request, credentials);
   });
 

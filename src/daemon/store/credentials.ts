@@ -1,8 +1,8 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
+import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeDurably } from '../../protocol/durable-file.ts';
-import { newToken, PORT_FILE, TOKEN_FILE } from '../../protocol/home.ts';
+import { newToken, PORT_FILE, STARTING_FILE, TOKEN_FILE } from '../../protocol/home.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
 
 export function sameSecret(given: string, expected: string): boolean {
@@ -15,7 +15,7 @@ export class Credentials {
   readonly #home: string;
   readonly #writes = new SerialQueue();
   #token: string;
-  #port: number | undefined;
+  #announced: { port: number; file: string } | undefined;
 
   private constructor(home: string, token: string) {
     this.#home = home;
@@ -38,9 +38,17 @@ export class Credentials {
     return createHmac('sha256', this.#token).update(purpose).digest('base64url');
   }
 
-  announce(port: number): Promise<void> {
-    this.#port = port;
-    return this.#writes.run(() => this.#writeAddress());
+  announce(port: number, stage: 'starting' | 'ready'): Promise<void> {
+    return this.#writes.run(async () => {
+      this.#announced = { port, file: stage === 'ready' ? PORT_FILE : STARTING_FILE };
+      await this.#writeAddress();
+      if (stage === 'ready') await rm(join(this.#home, STARTING_FILE), { force: true });
+    });
+  }
+
+  /** Waits for a write that is under way, which would otherwise outlast the clean-up of the home folder. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#writes.run(() => {});
   }
 
   rotate(): Promise<string> {
@@ -54,6 +62,8 @@ export class Credentials {
   }
 
   async #writeAddress(): Promise<void> {
-    if (this.#port) await writeDurably(join(this.#home, PORT_FILE), `${this.#port}\n${this.#token}\n`);
+    if (!this.#announced) return;
+    const { port, file } = this.#announced;
+    await writeDurably(join(this.#home, file), `${port}\n${this.#token}\n`);
   }
 }

@@ -1,6 +1,6 @@
 import { chmod, link, mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { consoleUrl, LOCK_FILE, PORT_FILE, readAddress } from '../../protocol/home.ts';
+import { consoleUrl, LOCK_FILE, PORT_FILE, readAddress, STARTING_FILE } from '../../protocol/home.ts';
 import { codeOf, messageOf } from '../../protocol/message-of.ts';
 import { Failure } from '../failure.ts';
 import type { Platform } from '../os/platform.ts';
@@ -17,11 +17,11 @@ export async function openHome(folder: string, platform: Platform): Promise<Home
     const lock = join(path, LOCK_FILE);
     await takeLock(path, lock, platform);
     await chmod(path, 0o700);
-    await rm(join(path, PORT_FILE), { force: true });
+    await withdrawAddress(path);
     return {
       path,
       async [Symbol.asyncDispose]() {
-        await rm(join(path, PORT_FILE), { force: true });
+        await withdrawAddress(path);
         await rm(lock, { force: true });
       },
     };
@@ -32,6 +32,10 @@ export async function openHome(folder: string, platform: Platform): Promise<Home
       { cause: error },
     );
   }
+}
+
+async function withdrawAddress(home: string): Promise<void> {
+  for (const file of [PORT_FILE, STARTING_FILE]) await rm(join(home, file), { force: true });
 }
 
 /** The lock names its holder by pid and start time, so that a reused pid does not pass for a daemon. */
