@@ -67,6 +67,10 @@ test.each([
     ', line 9: `imports[0].timeoutMs` must be a whole number, found 1.5.',
   ],
   [{ imports: [{ contract: 'a' }, { contract: 'a' }] }, ', line 11: `imports[1].contract` lists a twice'],
+  [
+    { settings: { properties: { port: { type: 'integer', default: '80' } } } },
+    ', line 10: `settings.properties.port.default` must be integer, found "80".',
+  ],
   [{ exports: [{ contract: 'a b' }] }, ', line 8: `exports[0].contract` must be a contract id'],
   [
     { exports: [{ contract: 'plugin:wdc.redis' }] },

@@ -6,7 +6,7 @@ import type { Manifest } from '../../protocol/manifest.ts';
 import { messageOf } from '../../protocol/message-of.ts';
 import type { JsonFile } from '../store/json-file.ts';
 import { GRAPH_KEYS, HOST_CONTRACTS, keyOf } from './plugin-graph.ts';
-import { compileSchema } from './settings-rules.ts';
+import { compileSchema, SettingsRules } from './settings-rules.ts';
 
 // What a manifest's schema cannot say. Each check throws the first problem that it finds.
 
@@ -55,8 +55,17 @@ export function checkSettings(file: JsonFile, { settings }: Manifest): void {
   } catch (error) {
     throw file.problem(['settings'], `is not a valid JSON Schema: ${messageOf(error)}`);
   }
-  // Only whole settings are withheld from answers, so a secret anywhere else would be readable.
   const { properties = {}, ...rest } = settings;
+  for (const [key, problem] of Object.entries(new SettingsRules(settings).resolve({}).problems)) {
+    const fallback = properties[key]?.default;
+    if (fallback !== undefined)
+      throw file.problem(
+        ['settings', 'properties', key, 'default'],
+        `${problem}, found ${JSON.stringify(fallback).slice(0, 80)}`,
+      );
+  }
+
+  // Only whole settings are withheld from answers, so a secret anywhere else would be readable.
   const places = [
     ...Object.entries(properties).flatMap(([key, field]) =>
       isSecret(field) ? [] : { path: ['properties', key], schema: field },
