@@ -9,6 +9,7 @@ import { eventSchemas } from '../src/protocol/events.ts';
 import { findingsSchema } from '../src/protocol/findings.ts';
 import { logLineSchema } from '../src/protocol/logs.ts';
 import { metricsBatchSchema, metricsHistorySchema } from '../src/protocol/metrics.ts';
+import { installationSchema, linkSchema, marketplaceSchema } from '../src/protocol/packages.ts';
 import * as plugins from '../src/protocol/plugins.ts';
 import * as services from '../src/protocol/services.ts';
 import { siteInfoSchema, siteOptionsSchema } from '../src/protocol/sites.ts';
@@ -33,6 +34,9 @@ const CALLS = [
   ['PUT /api/plugins/demo.cache/settings', plugins.settingsSchema, { evict: false }],
   ['GET /api/plugins/demo.cache/logs', z.array(logLineSchema)],
   ['GET /api/access/logs', z.array(logLineSchema)],
+  ['GET /api/plugins/installed', z.array(installationSchema)],
+  ['GET /api/plugins/marketplace', marketplaceSchema],
+  ['GET /api/plugin-links', z.array(linkSchema)],
   ['GET /api/sites', z.array(siteInfoSchema)],
   ['GET /api/site-options', siteOptionsSchema],
   ['GET /api/doctor', findingsSchema],

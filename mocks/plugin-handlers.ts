@@ -68,6 +68,9 @@ export function pluginHandlers(daemon: PretendDaemon) {
     http.put('*/api/plugins/:id/settings', async ({ params, request }) =>
       json(Object.assign(daemon.plugin(params['id']).settings, settingsSchema.parse(await request.json()))),
     ),
+    http.get('*/api/plugins/installed', () => json([])),
+    http.get('*/api/plugins/marketplace', () => json({ plugins: [], catalogs: [] })),
+    http.get('*/api/plugin-links', () => json([])),
     http.get('*/api/plugins/:id/logs', () => json([])),
     http.get('*/api/composition', () => json({ parts: daemon.pluginInfos().map(partOf) })),
 

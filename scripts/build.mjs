@@ -1,7 +1,8 @@
-// Builds dist/. Name some of `node`, `plugins`, `types` and `web` to build only those.
+// Builds dist/. Name some of `node`, `plugins`, `authoring`, `types` and `web` to build only those.
+import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BUILD_STAMP, ensureInstalled, fail, ROOT, run, sourceDigest, tool } from './project.mjs';
+import { BUILD_STAMP, CLI, ensureInstalled, fail, ROOT, run, sourceDigest, tool } from './project.mjs';
 
 ensureInstalled();
 const { build } = await import('esbuild');
@@ -50,6 +51,12 @@ const STEPS = {
         outdir: 'dist/lib',
         splitting: true,
       }),
+      build({
+        ...forNode,
+        entryPoints: ['src/testing/index.ts'],
+        outdir: 'dist/testing',
+        packages: 'external',
+      }),
     ]),
 
   plugins: () =>
@@ -75,6 +82,14 @@ const STEPS = {
           }
         }),
     ),
+
+  authoring() {
+    cpSync(join(ROOT, 'template'), join(ROOT, 'dist/template'), { recursive: true });
+    writeFileSync(
+      join(ROOT, 'dist/plugin.schema.json'),
+      execFileSync(process.execPath, [CLI, 'plugin', 'schema']),
+    );
+  },
 
   types: () => run(tool('tsc'), ['-p', 'tsconfig.lib.json']),
 

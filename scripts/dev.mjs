@@ -1,7 +1,7 @@
 // `npm run dev`: the SPA with hot reload, in front of a real daemon that restarts when its source changes.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, watch } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { CLI, ensureBuilt, ROOT } from './project.mjs';
@@ -9,7 +9,7 @@ import { CLI, ensureBuilt, ROOT } from './project.mjs';
 const QUIET_MS = 150;
 
 ensureBuilt();
-const vite = await import('vite');
+const [vite, { watch }] = await Promise.all([import('vite'), import('chokidar')]);
 
 // A home of its own, so that work on the console cannot harm the console that you work with.
 const home = process.env['WDC_HOME'] || join(ROOT, '.dev-home');
@@ -60,8 +60,8 @@ async function rebuild() {
 let work = Promise.resolve();
 /** @type {NodeJS.Timeout | undefined} */
 let timer;
-const watcher = watch(join(ROOT, 'src'), { recursive: true }, (_, file) => {
-  if (!file || /^web\b|\.test\./.test(file) || !/\.(ts|json)$/.test(file)) return;
+const ignored = /\/src\/web$|\.test\.tsx?$/;
+const watcher = watch(join(ROOT, 'src'), { ignored, ignoreInitial: true }).on('all', () => {
   clearTimeout(timer);
   timer = setTimeout(() => void (work = work.then(rebuild)), QUIET_MS);
 });
@@ -70,7 +70,7 @@ const watcher = watch(join(ROOT, 'src'), { recursive: true }, (_, file) => {
 process.removeAllListeners('SIGTERM');
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
   process.on(signal, () => {
-    watcher.close();
+    void watcher.close();
     clearTimeout(timer);
     void work.then(daemon.stop).then(() => process.exit(0));
   });

@@ -14,6 +14,7 @@ export const BUILD_STAMP = join(ROOT, 'dist/.built');
 const BUILD_INPUTS = [
   'src',
   'public',
+  'template',
   'index.html',
   'package.json',
   'package-lock.json',
@@ -63,6 +64,9 @@ export function ensureInstalled() {
   if (major < 20 || (major === 20 && minor < 19))
     fail(`WebDev Console needs Node 20.19 or later. This is ${process.version}.`);
 
+  // npm is installing right now.
+  if (process.env['npm_lifecycle_event'] === 'prepare' && existsSync(tool('vite'))) return;
+
   const lock = join(ROOT, 'package-lock.json');
   const wanted = createHash('sha256').update(readFileSync(lock)).digest('hex');
   // npm writes this file after each install of its own, so a newer one means that there is nothing to do.
@@ -80,7 +84,7 @@ export function sourceDigest() {
   const hash = createHash('sha256');
   /** @param {string} path */
   const add = (path) => {
-    if (/\.test\.|\/fixtures$/.test(path) || !existsSync(join(ROOT, path))) return;
+    if (/\.test\.tsx?$|\/fixtures$/.test(path) || !existsSync(join(ROOT, path))) return;
     if (!statSync(join(ROOT, path)).isDirectory()) hash.update(path).update(readFileSync(join(ROOT, path)));
     else for (const name of readdirSync(join(ROOT, path)).toSorted()) add(`${path}/${name}`);
   };

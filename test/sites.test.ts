@@ -48,7 +48,7 @@ describe('with two web servers', () => {
       [],
       [{ kind: 'proxy', upstreamPort: 5173 }],
     ]);
-    expect(await daemon.put(path, { ...(await daemon.get(path)), enabled: false })).toMatchObject({
+    expect(await daemon.put(path, Object.assign(await daemon.get(path), { enabled: false }))).toMatchObject({
       state: 'disabled',
       upstreamPort: 5173,
     });
@@ -248,12 +248,10 @@ test('sites follow PHP, certificates and their server as those plugins come and 
   await daemon.post('/api/services/full/stop');
   expect(await site()).toMatchObject({ state: 'unavailable', error: 'full is stopped.' });
   await toggle('full', 'disable');
-  await expect
-    .poll(site)
-    .toMatchObject({
-      url: null,
-      error: expect.stringContaining('No running plugin provides the server full'),
-    });
+  await expect.poll(site).toMatchObject({
+    url: null,
+    error: expect.stringContaining('No running plugin provides the server full'),
+  });
   expect(JSON.parse(readFileSync(join(daemon.home, 'sites.json'), 'utf8'))).toMatchObject({
     format: 1,
     sites: [{ domain: 'a.test' }],

@@ -40,9 +40,14 @@ export async function open(method: string, path: string, body?: unknown): Promis
       method,
       path,
       agent: false,
-      headers: { authorization: `Bearer ${token}` },
+      headers: {
+        authorization: `Bearer ${token}`,
+        ...(body instanceof Buffer && { 'content-type': 'application/zip' }),
+      },
     };
-    request(options, resolve).once('error', reject).end(JSON.stringify(body));
+    request(options, resolve)
+      .once('error', reject)
+      .end(body instanceof Buffer ? body : JSON.stringify(body));
   }).catch((error: unknown) => {
     throw codeOf(error) === 'ECONNREFUSED'
       ? notRunning()

@@ -17,6 +17,8 @@ interface LogsOptions {
   plugin?: boolean;
   timestamps?: boolean;
   json?: boolean;
+  /** Called once no further line can be missed. */
+  onFollowing?: () => void;
 }
 
 export function addLogsCommand(program: Command): void {
@@ -28,10 +30,10 @@ export function addLogsCommand(program: Command): void {
     .option('-t, --timestamps', 'print the time of each line')
     .option('--plugin', "the ids are plugins: print those plugins' own logs")
     .option('--json', 'print one JSON object a line')
-    .action(logs);
+    .action(printLogs);
 }
 
-async function logs(given: string[], options: LogsOptions): Promise<void> {
+export async function printLogs(given: string[], options: LogsOptions): Promise<void> {
   if (options.plugin && given.length === 0)
     throw new CommandError('--plugin needs the id of a plugin.', EXIT.usage);
   const named = options.plugin ? given.map(pluginLogId) : given;
@@ -70,6 +72,7 @@ async function logs(given: string[], options: LogsOptions): Promise<void> {
   if (options.lines === 0) for (const { serviceId, seq } of stored.flat()) printed.set(serviceId, seq);
   await print(stored.flat().toSorted((a, b) => a.timestamp.localeCompare(b.timestamp)));
   if (!options.follow) return;
+  options.onFollowing?.();
 
   const stream = await open('GET', `/api/events?logs=${ids.map(encodeURIComponent).join(',')}`);
   const batches: EventData<'log'>[] = [];

@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf } from '../protocol/message-of.ts';
+import { addAuthorCommands } from './author-commands.ts';
+import { addCatalogCommands } from './catalog-commands.ts';
 import { addDaemonCommands } from './daemon-commands.ts';
 import { addDoctorCommand } from './doctor-command.ts';
 import { CommandError, EXIT } from './exit.ts';
@@ -27,6 +29,8 @@ addServiceCommands(program);
 addSiteCommands(program);
 addLogsCommand(program);
 addDoctorCommand(program);
+addCatalogCommands(program);
+addAuthorCommands(program);
 
 // A reader that has had enough, such as `head`, is no failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : EXIT.failed));

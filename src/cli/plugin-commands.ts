@@ -3,6 +3,7 @@ import type { Composition, CompositionPart } from '../protocol/composition.ts';
 import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
 import { call } from './client.ts';
 import { CommandError } from './exit.ts';
+import { addInstallCommands } from './install-commands.ts';
 import { JSON_FLAG, printable, show, table, withErrors, type JsonOption } from './output.ts';
 
 const CASCADE_HELP = {
@@ -11,7 +12,7 @@ const CASCADE_HELP = {
 };
 
 export function addPluginCommands(program: Command): void {
-  const plugins = program.command('plugins').description('list plugins, and switch them on and off');
+  const plugins = program.command('plugins').description('list, install and switch plugins');
 
   plugins
     .command('list')
@@ -49,6 +50,8 @@ export function addPluginCommands(program: Command): void {
         if (result.state === 'failed') throw new CommandError(result.error ?? `${id} failed.`);
       });
   }
+
+  addInstallCommands(plugins);
 
   plugins
     .command('why <id>')

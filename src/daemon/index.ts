@@ -12,6 +12,7 @@ import * as activity from './activity/index.ts';
 import * as doctor from './doctor/index.ts';
 import * as events from './events/index.ts';
 import * as http from './http/index.ts';
+import * as installs from './installs/index.ts';
 import * as logs from './logs/index.ts';
 import * as metrics from './metrics/index.ts';
 import { Options, type DaemonOptions } from './options.ts';
@@ -21,7 +22,20 @@ import * as services from './services/index.ts';
 import * as sites from './sites/index.ts';
 import * as store from './store/index.ts';
 
-const FEATURES = { activity, doctor, events, http, logs, metrics, os, plugins, services, sites, store };
+const FEATURES = {
+  activity,
+  doctor,
+  events,
+  http,
+  installs,
+  logs,
+  metrics,
+  os,
+  plugins,
+  services,
+  sites,
+  store,
+};
 
 export interface Daemon {
   /** Resolves once the API is up, enabled plugins have been started, and the port file is written. */

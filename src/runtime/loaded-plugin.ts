@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type { PluginBoot } from '../protocol/rpc.ts';
-import type { PluginContext } from '../sdk/context.ts';
+import type { Logger, PluginContext } from '../sdk/context.ts';
+import type { ProcessRunner } from '../sdk/runner.ts';
 import { MANIFEST_KEY, type WdcPlugin } from '../sdk/plugin.ts';
 import { UiSchemaBuilder } from '../sdk/ui-schema-builder.ts';
 import { EventQueue } from './event-queue.ts';
@@ -13,8 +14,23 @@ import { Router } from './router.ts';
 import { SettingsHolder } from './settings-holder.ts';
 import { SupervisorClient } from './supervisor-client.ts';
 
+/** What a test replaces. */
+export interface Surroundings {
+  load(entry: string): Promise<unknown>;
+  logger: Logger;
+  runner: ProcessRunner;
+}
+
+const REAL: Surroundings = {
+  load: (entry) => import(pathToFileURL(entry).href),
+  logger,
+  runner: processRunner,
+};
+
 /** The plugin's own code, and the context that it runs in. */
 export class LoadedPlugin {
+  readonly context: PluginContext;
+  readonly router = new Router();
   readonly parts: PluginParts;
   readonly requests: Requests;
   readonly settings: SettingsHolder;
@@ -22,11 +38,12 @@ export class LoadedPlugin {
   readonly #host: Host;
   readonly #boot: PluginBoot;
   readonly #events: EventQueue;
-  readonly #context: PluginContext;
+  readonly #load: Surroundings['load'];
   #plugin: WdcPlugin = {};
 
-  constructor(host: Host, boot: PluginBoot) {
-    const router = new Router();
+  constructor(host: Host, boot: PluginBoot, surroundings = REAL) {
+    const { router } = this;
+    this.#load = surroundings.load;
     this.#host = host;
     this.#boot = boot;
     this.#events = new EventQueue(host);
@@ -34,14 +51,14 @@ export class LoadedPlugin {
     this.requests = new Requests(host, router, this.parts);
     this.settings = new SettingsHolder(boot.settings);
     this.supervisor = new SupervisorClient(host);
-    this.#context = {
+    this.context = {
       pluginId: boot.manifest.id,
-      logger,
+      logger: surroundings.logger,
       endpoints: router.endpoints,
       events: this.#events.events,
       services: this.parts.provider,
       supervisor: this.supervisor.supervisor,
-      runner: processRunner,
+      runner: surroundings.runner,
       settings: this.settings.settings,
       dataDir: boot.dataDir,
       binariesRoot: boot.binariesRoot,
@@ -52,15 +69,15 @@ export class LoadedPlugin {
   initialize(signal: AbortSignal): Promise<void> {
     return this.#phase(async () => {
       Reflect.set(globalThis, MANIFEST_KEY, this.#boot.manifest);
-      this.#plugin = instantiate(await import(pathToFileURL(this.#boot.entry).href));
-      await this.#plugin.initialize?.(this.parts.registry, this.#context, signal);
+      this.#plugin = instantiate(await this.#load(this.#boot.entry));
+      await this.#plugin.initialize?.(this.parts.registry, this.context, signal);
       this.parts.verify();
     });
   }
 
   start(signal: AbortSignal): Promise<void> {
     return this.#phase(async () => {
-      await this.#plugin.start?.(this.#context, signal);
+      await this.#plugin.start?.(this.context, signal);
       await this.#publishUi();
     });
   }
@@ -76,6 +93,11 @@ export class LoadedPlugin {
     });
   }
 
+  /** Resolves once the events so far have been sent. */
+  flush(): Promise<void> {
+    return this.#events.flush();
+  }
+
   async #publishUi(): Promise<void> {
     const built = await this.#plugin.getUiDefinition?.(new UiSchemaBuilder());
     const definition = isBuilder(built) ? built.build() : built;
@@ -89,7 +111,7 @@ export class LoadedPlugin {
       await work();
       await this.supervisor.settled();
     } catch (error) {
-      logger.error(error);
+      this.context.logger.error(error);
       throw error;
     }
   }
@@ -99,7 +121,7 @@ export class LoadedPlugin {
 const isBuilder = (value: unknown): value is UiSchemaBuilder =>
   typeof (value as Partial<UiSchemaBuilder> | undefined)?.build === 'function';
 
-function instantiate(module: unknown): WdcPlugin {
+export function instantiate(module: unknown): WdcPlugin {
   let exported = (module as { default?: unknown }).default;
   // CommonJS compiled from an ES module nests its default export.
   if (exported && Reflect.get(exported, '__esModule')) exported = Reflect.get(exported, 'default');

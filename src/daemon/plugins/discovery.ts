@@ -36,7 +36,7 @@ const remnantsSchema = z
   })
   .catch({ version: '' });
 
-async function check(file: JsonFile, { folder, bundled }: Place, wdcVersion: string): Promise<ValidPlugin> {
+function manifestIn(file: JsonFile, bundled: boolean, wdcVersion: string | undefined): Manifest {
   const manifest = file.parse(manifestSchema);
   if (!bundled && manifest.id.startsWith(RESERVED_PREFIX)) {
     throw file.problem(
@@ -44,9 +44,27 @@ async function check(file: JsonFile, { folder, bundled }: Place, wdcVersion: str
       `may not start with "${RESERVED_PREFIX}", which is for bundled plugins. Use a domain of your own`,
     );
   }
-  checkVersions(file, manifest, wdcVersion);
+  if (wdcVersion) checkVersions(file, manifest, wdcVersion);
   checkContracts(file, manifest);
+  return manifest;
+}
 
+const readFileIn = (folder: string) =>
+  JsonFile.read(join(folder, 'plugin.json'), 'plugin.json', MAX_MANIFEST_KILOBYTES);
+
+/** The manifest alone, of a plugin that is not bundled. Without `wdcVersion`, it may be for any console. */
+export async function readManifest(folder: string, wdcVersion: string | undefined): Promise<Manifest> {
+  const file = await readFileIn(folder);
+  if (!file) throw new Error(`There is no plugin.json in ${folder}. \`wdc plugin new\` starts a plugin.`);
+  return manifestIn(file, false, wdcVersion);
+}
+
+async function check(
+  file: JsonFile,
+  { folder, bundled }: Place,
+  wdcVersion: string | undefined,
+): Promise<ValidPlugin> {
+  const manifest = manifestIn(file, bundled, wdcVersion);
   const entry = await realpath(resolve(folder, manifest.entry.replaceAll('\\', '/'))).catch(() => undefined);
   if (!entry || !(await stat(entry)).isFile()) {
     throw file.problem(
@@ -61,13 +79,13 @@ async function check(file: JsonFile, { folder, bundled }: Place, wdcVersion: str
 }
 
 /** The plugin in a folder, or `undefined` if it has no manifest. No plugin code runs. */
-async function readPlugin(
+export async function readPlugin(
   place: Place,
-  wdcVersion: string,
+  wdcVersion: string | undefined,
 ): Promise<ValidPlugin | InvalidPlugin | undefined> {
   let file: JsonFile | undefined;
   try {
-    file = await JsonFile.read(join(place.folder, 'plugin.json'), 'plugin.json', MAX_MANIFEST_KILOBYTES);
+    file = await readFileIn(place.folder);
     return file && (await check(file, { ...place, folder: await realpath(place.folder) }, wdcVersion));
   } catch (error) {
     const { id, name = basename(place.folder), version } = remnantsSchema.parse(file?.value);
@@ -83,11 +101,12 @@ async function readPlugin(
 }
 
 /**
- * Finds the plugins in the direct subfolders of each root. Of two with one id, the first wins, and the other is
+ * Finds the plugins in the direct subfolders of each root, and in the `linked` folders. Of two with one id, the first wins, and the other is
  * invalid. `running` come before all, and are not read again.
  */
 export async function discover(
   roots: readonly Place[],
+  linked: readonly string[],
   running: readonly ValidPlugin[],
   wdcVersion: string,
 ): Promise<{ valid: ValidPlugin[]; invalid: InvalidPlugin[] }> {
@@ -95,18 +114,21 @@ export async function discover(
   const seen = new Set(running.map(({ folder }) => folder));
   const refused: InvalidPlugin[] = [];
 
-  for (const { folder: root, bundled } of roots) {
-    const names = (await readdir(root).catch(() => [])).toSorted();
-    for (const plugin of await Promise.all(
-      names.map((name) => readPlugin({ folder: join(root, name), bundled }, wdcVersion)),
-    )) {
-      if (!plugin || seen.has(plugin.folder)) continue;
-      seen.add(plugin.folder);
-      const rival = 'manifest' in plugin && valid.get(plugin.manifest.id);
-      if (!('manifest' in plugin)) refused.push(plugin);
-      else if (rival) refused.push(duplicate(plugin, rival));
-      else valid.set(plugin.manifest.id, plugin);
-    }
+  const placesIn = async ({ folder, bundled }: Place) =>
+    (await readdir(folder).catch(() => []))
+      .toSorted()
+      .map((name) => ({ folder: join(folder, name), bundled }));
+  const places = [
+    ...(await Promise.all(roots.map(placesIn))).flat(),
+    ...linked.map((folder) => ({ folder, bundled: false })),
+  ];
+  for (const plugin of await Promise.all(places.map((place) => readPlugin(place, wdcVersion)))) {
+    if (!plugin || seen.has(plugin.folder)) continue;
+    seen.add(plugin.folder);
+    const rival = 'manifest' in plugin && valid.get(plugin.manifest.id);
+    if (!('manifest' in plugin)) refused.push(plugin);
+    else if (rival) refused.push(duplicate(plugin, rival));
+    else valid.set(plugin.manifest.id, plugin);
   }
 
   const taken = new Set(valid.keys());

@@ -33,6 +33,14 @@ interface Dependencies extends HostServices {
   list: PluginList;
 }
 
+/** What can be done to plugins while nothing else changes them. */
+export interface Maintenance {
+  /** Stops a plugin and its services, and leaves it enabled. */
+  stop(id: string): Promise<void>;
+  /** Reads the plugin folders again, and starts the enabled plugins that are not running. */
+  reload(): Promise<void>;
+}
+
 /** Carries out what the user asks of plugins. Changes to the set run one at a time. */
 export class PluginHost {
   readonly #dependencies: Dependencies;
@@ -66,10 +74,16 @@ export class PluginHost {
 
   /** Reads the plugin folders again. A plugin that runs keeps the manifest that it was started with. */
   rescan(): Promise<void> {
-    return this.#change(async () => {
-      await this.#discover();
-      await this.#startEnabled();
-    });
+    return this.maintain(({ reload }) => reload());
+  }
+
+  maintain<T>(work: (steps: Maintenance) => Promise<T>): Promise<T> {
+    return this.#change(() =>
+      work({
+        stop: async (id) => this.#list.find(id)?.stop(),
+        reload: () => this.#discover().then(() => this.#startEnabled()),
+      }),
+    );
   }
 
   async enable(id: string, cascade: boolean): Promise<ToggleResult> {
@@ -187,6 +201,7 @@ export class PluginHost {
     const before = this.#list.all;
     const { valid, invalid } = await discover(
       roots,
+      [...this.#list.links.keys()],
       before.filter(inUse).map(({ source }) => source),
       options.version,
     );

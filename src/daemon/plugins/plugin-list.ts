@@ -1,4 +1,5 @@
 import { dependenciesSchema, permissionsSchema } from '../../protocol/manifest.ts';
+import type { Link } from '../../protocol/packages.ts';
 import type { PluginInfo, Settings } from '../../protocol/plugins.ts';
 import { Failure } from '../failure.ts';
 import type { StateStore } from '../store/state-store.ts';
@@ -9,6 +10,8 @@ import { TogglePlanner } from './toggle-planner.ts';
 
 /** The installed plugins, which of them are on, and how those fit together. */
 export class PluginList {
+  /** The plugins in development, by their real folder. */
+  readonly links = new Map<string, Link>();
   readonly #store: StateStore;
   #valid = new Map<string, Plugin>();
   #invalid: readonly InvalidPlugin[] = [];

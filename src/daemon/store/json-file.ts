@@ -31,6 +31,9 @@ export function isTooDeep(text: string): boolean {
 
 export const TOO_DEEP = `it nests deeper than ${MAX_DEPTH} levels`;
 
+const unreadable = (name: string, cause: unknown): Error =>
+  new Error(`\`${name}\` cannot be read: ${messageOf(cause)}`, { cause });
+
 /** A JSON file that people may have edited. Comments and trailing commas are fine. Errors name the line. */
 export class JsonFile {
   readonly value: unknown;
@@ -52,16 +55,26 @@ export class JsonFile {
 
   /** `name` is what errors call the file. Resolves to `undefined` if there is none. */
   static async read(path: string, name: string, maxKilobytes: number): Promise<JsonFile | undefined> {
-    let text: string;
+    let bytes: Buffer;
     try {
       const info = await stat(path);
       if (!info.isFile()) throw new Error('it is not a file.');
       if (info.size > maxKilobytes * 1024) throw new Error(`it is larger than ${maxKilobytes} kB.`);
-      text = decodeText(await readFile(path));
-      if (isTooDeep(text)) throw new Error(`${TOO_DEEP}.`);
+      bytes = await readFile(path);
     } catch (error) {
       if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-      throw new Error(`\`${name}\` cannot be read: ${messageOf(error)}`, { cause: error });
+      throw unreadable(name, error);
+    }
+    return JsonFile.of(bytes, name);
+  }
+
+  static of(bytes: Uint8Array, name: string): JsonFile {
+    let text: string;
+    try {
+      text = decodeText(bytes);
+      if (isTooDeep(text)) throw new Error(`${TOO_DEEP}.`);
+    } catch (error) {
+      throw unreadable(name, error);
     }
     return new JsonFile(name, text);
   }

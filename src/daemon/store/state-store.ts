@@ -23,6 +23,8 @@ const stateSchema = z.looseObject({
   plugins: z.record(z.string(), pluginRecord),
   /** By `<plugin id>/<service id>`. */
   services: z.record(z.string(), serviceRecord),
+  /** The URLs and folders that plugins are installed from. */
+  catalogs: z.array(z.string()).optional(),
 });
 
 export type State = z.infer<typeof stateSchema>;

@@ -1,4 +1,5 @@
 import { useQuery } from '@tanstack/react-query';
+import type { Link } from '../../protocol/packages.ts';
 import type { PluginInfo } from '../../protocol/plugins.ts';
 import type { Navigation, PluginUi } from '../../protocol/ui.ts';
 import { get } from './client.ts';
@@ -15,6 +16,12 @@ export const pluginsQuery = {
 };
 
 export const usePlugins = () => useQuery(pluginsQuery);
+
+/** The link, if `wdc plugin dev` has loaded this plugin. */
+export const useLink = (plugin: PluginInfo | undefined): Link | undefined =>
+  useQuery({ queryKey: [PLUGINS, 'links'], queryFn: () => get<Link[]>('/api/plugin-links') }).data?.find(
+    ({ folder }) => folder === plugin?.folder,
+  );
 
 export const useNavigation = () =>
   useQuery({

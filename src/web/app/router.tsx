@@ -3,7 +3,6 @@ import { createBrowserRouter, Navigate } from 'react-router';
 import { useSession } from '../api/session.ts';
 import { DashboardPage } from '../features/dashboard/dashboard-page.tsx';
 import { PluginPage } from '../features/plugin-page/plugin-page.tsx';
-import { PluginsPage } from '../features/plugins/plugins-page.tsx';
 import { ServicePage } from '../features/service/service-page.tsx';
 import { SignInPage } from '../features/sign-in/sign-in-page.tsx';
 import { Shell } from './shell.tsx';
@@ -17,6 +16,7 @@ const CompositionPage = onDemand(
   async () => (await import('../features/composition/composition-page.tsx')).CompositionPage,
 );
 const DoctorPage = onDemand(async () => (await import('../features/doctor/doctor-page.tsx')).DoctorPage);
+const PluginsPage = onDemand(async () => (await import('../features/plugins/plugins-page.tsx')).PluginsPage);
 const SitesPage = onDemand(async () => (await import('../features/sites/sites-page.tsx')).SitesPage);
 const SitePage = onDemand(async () => (await import('../features/sites/site-page.tsx')).SitePage);
 const LogsPage = onDemand(async () => (await import('../features/logs/logs-page.tsx')).LogsPage);

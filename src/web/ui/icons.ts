@@ -31,6 +31,7 @@ import {
   User,
   type LucideIcon,
 } from 'lucide-react';
+import type { ICON_NAMES } from '../../protocol/icons.ts';
 
 /** The names by which plugins ask for icons. */
 const ICONS = new Map<string, LucideIcon>(
@@ -65,7 +66,7 @@ const ICONS = new Map<string, LucideIcon>(
     Upload,
     User,
     UserFilled: CircleUser,
-  }),
+  } satisfies Record<(typeof ICON_NAMES)[number], LucideIcon>),
 );
 
 export const iconNamed = (name: string): LucideIcon => ICONS.get(name) ?? Box;

@@ -1,16 +1,24 @@
 import { Compass, LayoutDashboard, PowerOff, Settings } from 'lucide-react';
-import { useEffect } from 'react';
+import { lazy, Suspense, useEffect } from 'react';
 import { Link, useLocation } from 'react-router';
 import type { PluginInfo } from '../../../protocol/plugins.ts';
 import type { NavigationEntry } from '../../../protocol/ui.ts';
-import { useNavigation, usePlugins, usePluginUi } from '../../api/plugins.ts';
+import { useLink, useNavigation, usePlugins, usePluginUi } from '../../api/plugins.ts';
 import { Button } from '../../ui/button.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Empty, Loaded, Loading, Notice } from '../../ui/states.tsx';
+import { BuildError } from '../../widgets/build-error.tsx';
 import { PanelGrid } from '../../widgets/panel-grid.tsx';
 import { restartPlugin, switchPlugin, useSwitching } from '../../widgets/plugin-actions.ts';
 import { TaskList } from '../../widgets/task-list.tsx';
 import { formerOwnerOf, rememberOwner } from './route-owners.ts';
+
+const PluginLog = lazy(() => import('../../widgets/plugin-log.tsx'));
+
+/** For a plugin in development, whose author wants its output and its stacks at hand. */
+function DevLog({ plugin }: { plugin: PluginInfo | undefined }) {
+  return useLink(plugin) && <Suspense>{plugin && <PluginLog plugin={plugin} />}</Suspense>;
+}
 
 function Failure({ plugin }: { plugin: PluginInfo }) {
   return (
@@ -38,6 +46,7 @@ function Panels({ entry, plugin }: { entry: NavigationEntry; plugin: PluginInfo 
   return (
     <Page title={label} actions={settings}>
       {plugin?.state === 'failed' && <Failure plugin={plugin} />}
+      {plugin && <BuildError plugin={plugin} />}
       <TaskList pluginId={pluginId} />
       <Loaded query={query}>
         {(ui) => {
@@ -49,6 +58,7 @@ function Panels({ entry, plugin }: { entry: NavigationEntry; plugin: PluginInfo 
           return <PanelGrid pluginId={pluginId} panels={panels} />;
         }}
       </Loaded>
+      <DevLog plugin={plugin} />
     </Page>
   );
 }
@@ -94,6 +104,7 @@ function Gone({ plugin }: { plugin: PluginInfo | undefined }) {
           {links}
         </Empty>
       )}
+      <DevLog plugin={plugin} />
     </Page>
   );
 }

@@ -1,6 +1,6 @@
+import { useMutation } from '@tanstack/react-query';
 import { PackageX, RotateCw } from 'lucide-react';
-import { Link, useParams } from 'react-router';
-import { pluginLogId } from '../../../protocol/log-ids.ts';
+import { Link, useNavigate, useParams } from 'react-router';
 import type { PluginInfo } from '../../../protocol/plugins.ts';
 import { queryString } from '../../api/client.ts';
 import { usePlugins } from '../../api/plugins.ts';
@@ -10,26 +10,17 @@ import { Page } from '../../ui/page.tsx';
 import { Section } from '../../ui/section.tsx';
 import { StateBadge } from '../../ui/state-badge.tsx';
 import { Empty, Loaded, Notice } from '../../ui/states.tsx';
-import { LogView } from '../../widgets/logs/log-view.tsx';
+import { toastFailure } from '../../ui/toast.tsx';
+import { BuildError } from '../../widgets/build-error.tsx';
 import { restartPlugin } from '../../widgets/plugin-actions.ts';
-import { Dependencies, hasDependencies, permissionsOf, PluginMemory } from './plugin-facts.tsx';
+import PluginLog from '../../widgets/plugin-log.tsx';
+import { rollBack, uninstall, useInstallation } from './install-flow.ts';
+import { Dependencies, hasDependencies, PermissionList, PluginMemory } from './plugin-facts.tsx';
 import { PluginSettings } from './plugin-settings.tsx';
 import { PluginSwitch } from './plugin-switch.tsx';
 
 function About({ plugin }: { plugin: PluginInfo }) {
-  const { id, version, author, homepage, folder, pid, bundled, permissions, state } = plugin;
-  const rights = state !== 'invalid' && (
-    <ul>
-      {!permissions.process && (
-        <li>It cannot run programs, and reaches only its own folders and any paths listed here.</li>
-      )}
-      {permissionsOf(plugin).map(({ label, meaning }) => (
-        <li key={label}>
-          <span className="font-medium">{label}.</span> {meaning}
-        </li>
-      ))}
-    </ul>
-  );
+  const { id, version, author, homepage, folder, pid, bundled, state } = plugin;
   return (
     <Facts
       entries={[
@@ -47,7 +38,7 @@ function About({ plugin }: { plugin: PluginInfo }) {
         ['Folder', folder],
         ['Process', pid],
         ['Memory', pid && <PluginMemory plugin={plugin} />],
-        ['Permissions', rights],
+        ['Permissions', state !== 'invalid' && <PermissionList plugin={plugin} />],
         ['Needs', hasDependencies(plugin) && <Dependencies plugin={plugin} />],
         [
           'Contracts',
@@ -60,10 +51,35 @@ function About({ plugin }: { plugin: PluginInfo }) {
   );
 }
 
+function InstallationButtons({ plugin }: { plugin: PluginInfo }) {
+  const installation = useInstallation(plugin.id);
+  const navigate = useNavigate();
+  const work = useMutation({
+    mutationFn: (run: () => Promise<unknown>) => run(),
+    onError: (error) => toastFailure(error),
+  });
+  if (!installation) return null;
+  const { previousVersion } = installation;
+  const remove = async () => (await uninstall(plugin)) && navigate('/plugins');
+  return (
+    <>
+      {previousVersion && (
+        <Button busy={work.isPending} onClick={() => work.mutate(() => rollBack(plugin, previousVersion))}>
+          Roll back to {previousVersion}
+        </Button>
+      )}
+      <Button variant="danger" busy={work.isPending} onClick={() => work.mutate(remove)}>
+        Uninstall
+      </Button>
+    </>
+  );
+}
+
 function Details({ plugin }: { plugin: PluginInfo }) {
-  const { id, name, description, state, error, enabled, settingsSchema } = plugin;
+  const { name, description, state, error, enabled, settingsSchema } = plugin;
   const actions = (
     <>
+      <InstallationButtons plugin={plugin} />
       {enabled && state !== 'invalid' && (
         <Button icon={RotateCw} busy={state === 'starting'} onClick={() => void restartPlugin(plugin)}>
           Restart plugin
@@ -76,6 +92,7 @@ function Details({ plugin }: { plugin: PluginInfo }) {
   return (
     <Page title={`${name} plugin`} summary={description} actions={actions}>
       {error && <Notice text={error} />}
+      <BuildError plugin={plugin} />
       <div className="grid grid-cols-[repeat(auto-fit,minmax(min(27rem,100%),1fr))] gap-4">
         {settingsSchema && (
           <Section title="Settings">
@@ -88,14 +105,7 @@ function Details({ plugin }: { plugin: PluginInfo }) {
           </div>
         </Section>
       </div>
-      {state !== 'invalid' && (
-        <Section
-          title="Plugin log"
-          description="What the plugin itself prints. Its services have logs of their own."
-        >
-          <LogView logs={new Map([[pluginLogId(id), name]])} className="h-96" />
-        </Section>
-      )}
+      {state !== 'invalid' && <PluginLog plugin={plugin} />}
     </Page>
   );
 }

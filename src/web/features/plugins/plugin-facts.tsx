@@ -1,57 +1,51 @@
-import { FolderOpen, Globe, PanelsTopLeft, ShieldAlert, type LucideIcon } from 'lucide-react';
+import { FolderOpen, Globe, PanelsTopLeft, ShieldAlert } from 'lucide-react';
 import { Fragment } from 'react';
 import { Link } from 'react-router';
 import { formatBytes } from '../../../protocol/format.ts';
+import { permissionWords } from '../../../protocol/permission-words.ts';
 import type { PluginInfo } from '../../../protocol/plugins.ts';
 import { usePlugins } from '../../api/plugins.ts';
 import { useVitals } from '../../live/vitals.ts';
 
-interface Permission {
-  icon: LucideIcon;
-  label: string;
-  meaning: string;
+type Asking = Pick<PluginInfo, 'permissions' | 'dependencies'>;
+
+const ICONS = { process: ShieldAlert, filesystem: FolderOpen, network: Globe, gui: PanelsTopLeft };
+
+export function PermissionList({ plugin: { permissions } }: { plugin: Asking }) {
+  return (
+    <ul>
+      {!permissions.process && (
+        <li>It cannot run programs, and reaches only its own folders and any paths listed here.</li>
+      )}
+      {permissionWords(permissions).map(({ label, meaning }) => (
+        <li key={label}>
+          <span className="font-medium">{label}.</span> {meaning}
+        </li>
+      ))}
+    </ul>
+  );
 }
 
-export function permissionsOf({
-  permissions: { process, filesystem, network, gui },
-}: PluginInfo): Permission[] {
-  return [
-    process && {
-      icon: ShieldAlert,
-      label: 'Full rights',
-      meaning: 'It can run programs, and so do all that you can.',
-    },
-    filesystem.length > 0 && {
-      icon: FolderOpen,
-      label: 'Files',
-      meaning: `It can read and write ${filesystem.join(', ')}.`,
-    },
-    network && {
-      icon: Globe,
-      label: 'Network',
-      meaning: 'It says that it uses the network. This is not enforced.',
-    },
-    gui && { icon: PanelsTopLeft, label: 'Pages', meaning: 'It adds pages to the console.' },
-  ].filter((permission) => permission !== false);
+export function PermissionTags({ plugin }: { plugin: Asking }) {
+  return permissionWords(plugin.permissions).map(({ key, label, meaning }) => {
+    const Icon = ICONS[key];
+    return (
+      <span
+        key={key}
+        title={meaning}
+        className="inline-flex items-center gap-1 rounded bg-sunken px-1.5 py-0.5"
+      >
+        <Icon aria-hidden size={12} />
+        {label}
+      </span>
+    );
+  });
 }
 
-export function PermissionTags({ plugin }: { plugin: PluginInfo }) {
-  return permissionsOf(plugin).map(({ icon: Icon, label, meaning }) => (
-    <span
-      key={label}
-      title={meaning}
-      className="inline-flex items-center gap-1 rounded bg-sunken px-1.5 py-0.5"
-    >
-      <Icon aria-hidden size={12} />
-      {label}
-    </span>
-  ));
-}
-
-export const hasDependencies = ({ dependencies: { hard, anyOf } }: PluginInfo): boolean =>
+export const hasDependencies = ({ dependencies: { hard, anyOf } }: Asking): boolean =>
   hard.length + anyOf.length > 0;
 
-export function Dependencies({ plugin: { dependencies } }: { plugin: PluginInfo }) {
+export function Dependencies({ plugin: { dependencies } }: { plugin: Asking }) {
   const plugins = usePlugins().data ?? [];
   const list = (entries: { plugin: string; reason?: string }[], separator: string) =>
     entries.map(({ plugin: id, reason }, n) => {

@@ -1,105 +1,83 @@
 import { useMutation } from '@tanstack/react-query';
-import { RotateCw, SearchX } from 'lucide-react';
-import { Link } from 'react-router';
-import type { PluginInfo } from '../../../protocol/plugins.ts';
+import { RotateCw, Upload } from 'lucide-react';
+import { lazy, Suspense } from 'react';
 import { post } from '../../api/client.ts';
+import { chooseFile } from '../../api/files.ts';
 import { usePlugins } from '../../api/plugins.ts';
 import { Button } from '../../ui/button.tsx';
+import { Choices } from '../../ui/choices.tsx';
 import { count } from '../../ui/format.ts';
-import { Message } from '../../ui/message.tsx';
 import { Page } from '../../ui/page.tsx';
-import { matches, SearchBox } from '../../ui/search-box.tsx';
-import { StateBadge } from '../../ui/state-badge.tsx';
-import { Empty, Loaded } from '../../ui/states.tsx';
+import { SearchBox } from '../../ui/search-box.tsx';
+import { Loading } from '../../ui/states.tsx';
 import { toastFailure } from '../../ui/toast.tsx';
 import { useTyped, useUrlState } from '../../ui/use-url-state.ts';
-import { Dependencies, hasDependencies, PermissionTags, PluginMemory } from './plugin-facts.tsx';
-import { PluginSwitch } from './plugin-switch.tsx';
+import { TaskList } from '../../widgets/task-list.tsx';
+import { useFetchPlugin, useReview } from './install-flow.ts';
+import { InstalledView } from './installed-view.tsx';
+import { ReviewDialog } from './review-dialog.tsx';
+import { useDroppedFile } from './use-dropped-file.ts';
 
-function PluginRow({ plugin }: { plugin: PluginInfo }) {
-  const { id, name, version, description, state, error } = plugin;
-  return (
-    <li aria-label={name} className="flex gap-4 px-4 py-3">
-      <div className="flex min-w-0 grow flex-col gap-1">
-        <div className="flex flex-wrap items-baseline gap-x-2 wrap-anywhere">
-          <h2 className="font-semibold">
-            <Link to={`/plugins/${encodeURIComponent(id)}`} className="hover:underline">
-              {name}
-            </Link>
-          </h2>
-          <span className="text-xs text-muted">
-            {id} {version}
-          </span>
-        </div>
-        {description && <p className="wrap-anywhere text-muted">{description}</p>}
-        {error && <Message className="text-bad" text={error} />}
-        <div className="mt-0.5 flex flex-wrap items-center gap-x-2 gap-y-1 text-xs text-muted">
-          <PermissionTags plugin={plugin} />
-          {hasDependencies(plugin) && (
-            <span>
-              Needs <Dependencies plugin={plugin} />
-            </span>
-          )}
-          <Link to={`/plugins/${encodeURIComponent(id)}`} className="link">
-            {plugin.settingsSchema ? 'Settings and log' : 'Details'}
-          </Link>
-        </div>
-      </div>
-      <div className="flex w-20 shrink-0 flex-col items-end gap-1.5 text-xs text-muted">
-        <PluginSwitch plugin={plugin} />
-        <StateBadge state={state} />
-        {state === 'running' && <PluginMemory plugin={plugin} />}
-      </div>
-    </li>
-  );
-}
+const CatalogView = lazy(() => import('./catalog-view.tsx'));
+
+const VIEWS = ['Installed', 'Browse', 'Updates'];
 
 export function PluginsPage() {
-  const query = usePlugins();
+  const plugins = usePlugins().data;
+  const { review } = useReview();
   const url = useUrlState();
+  const view = VIEWS.find((name) => name.toLowerCase() === url.get('view')) ?? 'Installed';
   const [search, setSearch] = useTyped(url.get('q'), (q) => url.set({ q }));
   const rescan = useMutation({
     mutationFn: () => post('/api/plugins/rescan'),
     onError: (error) => toastFailure(error),
   });
+  const fetchPlugin = useFetchPlugin();
+  const dragging = useDroppedFile(fetchPlugin.mutate);
+
   const summary =
-    query.data &&
-    `${query.data.filter(({ enabled }) => enabled).length} of ${count(query.data.length, 'plugin')} enabled.`;
+    plugins &&
+    `${plugins.filter(({ enabled }) => enabled).length} of ${count(plugins.length, 'plugin')} enabled.`;
   const actions = (
     <>
-      <SearchBox label="Search plugins" value={search} onChange={setSearch} />
       <Button icon={RotateCw} busy={rescan.isPending} onClick={() => rescan.mutate()}>
         Rescan
+      </Button>
+      <Button
+        icon={Upload}
+        busy={fetchPlugin.isPending}
+        onClick={() => void chooseFile('.zip').then((file) => file && fetchPlugin.mutate(file))}
+      >
+        Install a zip
       </Button>
     </>
   );
   return (
-    <Page title="Plugins" summary={summary} actions={actions}>
-      <div className="box">
-        <Loaded query={query}>
-          {(plugins) => {
-            const found = plugins.filter(({ id, name, description, state }) =>
-              matches(search, [id, name, description, state]),
-            );
-            if (found.length === 0)
-              return (
-                <Empty
-                  icon={SearchX}
-                  text="No plugin matches. To add your own, start the console with `--plugin-dir`."
-                />
-              );
-            return (
-              <ul className="divide-y">
-                {found
-                  .toSorted((a, b) => a.name.localeCompare(b.name))
-                  .map((plugin) => (
-                    <PluginRow key={plugin.folder} plugin={plugin} />
-                  ))}
-              </ul>
-            );
-          }}
-        </Loaded>
+    <Page
+      title="Plugins"
+      summary={dragging ? 'Drop the zip to see what it asks for.' : summary}
+      actions={actions}
+    >
+      <div className="flex flex-wrap justify-between gap-2">
+        <Choices
+          label="Views"
+          options={VIEWS}
+          isChosen={(name) => name === view}
+          onToggle={(name) => url.set({ view: name.toLowerCase() })}
+        />
+        <SearchBox label="Search plugins" value={search} onChange={setSearch} />
       </div>
+      <div className={`box ${dragging ? 'outline-2 outline-accent outline-dashed' : ''}`}>
+        <Suspense fallback={<Loading />}>
+          {view === 'Installed' ? (
+            <InstalledView search={search} />
+          ) : (
+            <CatalogView updatesOnly={view === 'Updates'} search={search} />
+          )}
+        </Suspense>
+      </div>
+      <TaskList pluginId="daemon" />
+      {review && <ReviewDialog key={review.ticket} review={review} />}
     </Page>
   );
 }

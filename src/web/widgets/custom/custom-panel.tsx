@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useEffect, useRef, useState } from 'react';
 import type { FrameMessage, PageMessage } from '../../../protocol/panels.ts';
 import { get, isRecord, queryString } from '../../api/client.ts';
-import { pluginPath, PLUGINS } from '../../api/plugins.ts';
+import { pluginPath, PLUGINS, usePlugins } from '../../api/plugins.ts';
 import { on } from '../../live/events.ts';
 import { Section } from '../../ui/section.tsx';
 import { Loaded } from '../../ui/states.tsx';
@@ -66,13 +66,15 @@ function Frame({ url, pluginId, title = 'Panel', height }: WidgetProps<'custom'>
 
 export default function CustomPanel(props: WidgetProps<'custom'>) {
   const { pluginId, src, title, description } = props;
+  // A new process may have come with new files.
+  const pid = usePlugins().data?.find(({ id }) => id === pluginId)?.pid;
   const query = useQuery({
     queryKey: [PLUGINS, 'panel', pluginId, src],
     queryFn: () => get<{ url: string }>(`${pluginPath(pluginId)}/panel${queryString({ src })}`),
   });
   return (
     <Section title={title} description={description}>
-      <Loaded query={query}>{({ url }) => <Frame {...props} url={url} />}</Loaded>
+      <Loaded query={query}>{({ url }) => <Frame key={pid} {...props} url={url} />}</Loaded>
     </Section>
   );
 }

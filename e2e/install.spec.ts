@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT } from '../test/support/run.ts';
+import { button, expect, sidebarLink, test, toasts, visit } from './support/index.ts';
+
+const drop = (page, bytes) =>
+  page.evaluate(
+    (content) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([new Uint8Array(content)], 'plugin.zip'));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+    },
+    [...bytes],
+  );
+
+test('a dropped zip is reviewed and installed, and its custom panel works from there', async ({
+  page,
+  startDaemon,
+}) => {
+  const daemon = await startDaemon();
+  const { stdout } = await daemon.cli(
+    'plugin',
+    'pack',
+    join(ROOT, 'examples/plugins/counter'),
+    '--out',
+    daemon.folder,
+    '--json',
+  );
+  const { file, sha256 } = JSON.parse(stdout);
+  await visit(page, daemon, '/plugins');
+  await expect(button(page, 'Install a zip')).toBeVisible();
+  await drop(page, Buffer.from('not a zip'));
+  await expect(toasts(page)).toContainText('it is not a zip');
+
+  await drop(page, readFileSync(file));
+  await expect(page.getByRole('dialog')).toContainText(sha256);
+  await button(page, 'Install').click();
+  await page.getByRole('switch', { name: 'Counter' }).click();
+  await sidebarLink(page, 'Counter').click();
+  const frame = page.frameLocator('iframe');
+  await expect(frame.getByRole('status')).toHaveText('0');
+  await frame.getByRole('button').click();
+  await expect(frame.getByRole('status')).toHaveText('1');
+});

@@ -1,0 +1,5 @@
+export default {
+  initialize(services) {
+    services.addSingleton('com.example.greeting', () => ({ greet: async (name) => `Hallo, ${name}!` }));
+  },
+};

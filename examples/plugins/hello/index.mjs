@@ -1,0 +1,5 @@
+export default {
+  initialize(services, ctx) {
+    ctx.endpoints.get('/', () => ({ hello: 'world' }));
+  },
+};

@@ -1,0 +1,58 @@
+import { messageOf } from '../protocol/message-of.ts';
+import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
+import { buildPlugin, readProject, watchProject } from '../tooling/index.ts';
+import { call } from './client.ts';
+import { CommandError } from './exit.ts';
+import { printLogs } from './logs-command.ts';
+import { printable } from './output.ts';
+import { version } from './package-info.ts';
+
+const LINKS = '/api/plugin-links';
+
+/** `wdc plugin dev`: runs until it is interrupted, and then takes the plugin out of the console again. */
+export async function develop(given: string): Promise<void> {
+  await call('GET', '/api/status');
+  const project = await readProject(given, version);
+  const { folder } = project;
+  let following = false;
+
+  const load = async () => {
+    const startedAt = performance.now();
+    const buildError = await readProject(folder, version)
+      .then(buildPlugin)
+      .then(() => null, messageOf);
+    const info = await call<PluginInfo>('PUT', LINKS, { folder, buildError });
+    if (buildError) throw new CommandError(buildError);
+    if (info.state === 'invalid') throw new CommandError(info.error ?? 'It is not valid.');
+    if (!following) {
+      following = true;
+      await new Promise<void>((onFollowing) => {
+        printLogs([info.id], { plugin: true, follow: true, lines: 0, onFollowing }).catch(
+          (error: unknown) => {
+            console.error(messageOf(error));
+            following = false;
+            onFollowing();
+          },
+        );
+      });
+    }
+    const { state, error } = info.enabled
+      ? info
+      : await call<ToggleResult>('POST', `/api/plugins/${info.id}/enable?cascade=true`);
+    if (state !== 'running') throw new CommandError(error ?? `It is ${state}.`);
+    console.log(`Loaded ${info.name} in ${Math.round(performance.now() - startedAt)} ms.`);
+  };
+  const loadOrTell = () => load().catch((error: unknown) => console.error(printable(messageOf(error))));
+
+  const interrupted = new Promise((resolve) =>
+    ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve)),
+  );
+  await loadOrTell();
+  const stopWatching = await watchProject(project, loadOrTell);
+  console.log(`Watching ${folder}. Press Ctrl-C to stop.`);
+
+  await interrupted;
+  await stopWatching();
+  await call('DELETE', `${LINKS}?folder=${encodeURIComponent(folder)}`).catch(() => {});
+  process.exit(0);
+}
