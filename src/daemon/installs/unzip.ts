@@ -45,12 +45,14 @@ async function membersOf(zip: ZipFile, decodeAsDeclared: (entry: Entry) => strin
   if (zip.entryCount > ZIP_LIMITS.entries)
     throw badZip(`it has ${zip.entryCount} entries, and the limit is ${ZIP_LIMITS.entries}`, 413);
   const entries: Entry[] = [];
-  await new Promise((resolve, reject) =>
-    zip
-      .on('entry', (entry: Entry) => entries.push(entry))
-      .once('end', resolve)
-      .once('error', reject),
-  );
+  await new Promise((resolve, reject) => {
+    zip.on('end', resolve).on('error', reject);
+    zip.on('entry', (entry: Entry) => {
+      entries.push(entry);
+      zip.readEntry();
+    });
+    zip.readEntry();
+  });
 
   const size = entries.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
   if (size > ZIP_LIMITS.unpackedBytes)
@@ -112,6 +114,7 @@ export async function unzip(
     yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
   const zip = await promisify<string, Options, ZipFile>(yauzl.open)(path, {
     autoClose: false,
+    lazyEntries: true,
     decodeStrings: false,
   }).catch(() => {
     throw badZip('it is not a zip, or it is cut short');
