@@ -14,6 +14,12 @@ const CODES: Record<number, string> = {
 function toFailure(error: unknown): Failure {
   if (error instanceof Failure) return error;
   if (codeOf(error) === 'write-failed') return new Failure(507, 'write-failed', messageOf(error));
+  if (['ENOSPC', 'EDQUOT', 'EROFS'].includes(codeOf(error) ?? ''))
+    return new Failure(
+      507,
+      'write-failed',
+      `${sentence(messageOf(error))} Check the free disk space, and that the home folder is writable.`,
+    );
   if (hasZodFastifySchemaValidationErrors(error)) {
     const fields = error.validation.map(
       ({ instancePath, message = 'is not valid' }) => [instancePath.slice(1) || 'body', message] as const,

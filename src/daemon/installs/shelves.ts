@@ -43,7 +43,11 @@ export class Shelves {
   static async open(home: string): Promise<Shelves> {
     const shelves = new Shelves(home);
     const namesIn = (folder: string) => readdir(join(home, folder)).catch(() => []);
-    for (const id of await namesIn('updating')) await shelves.abort(id);
+    for (const id of await namesIn('updating')) {
+      const parts = await readdir(join(home, 'updating', id)).catch(() => undefined);
+      // Anything else there is not ours.
+      if (parts?.every((name) => name === 'code' || name === 'data')) await shelves.abort(id);
+    }
     for (const name of await namesIn('staging'))
       if (UUID.test(name)) await remove(join(home, 'staging', name));
     return shelves;

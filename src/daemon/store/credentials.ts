@@ -3,6 +3,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeDurably } from '../../protocol/durable-file.ts';
 import { newToken, PORT_FILE, STARTING_FILE, TOKEN_FILE } from '../../protocol/home.ts';
+import { codeOf } from '../../protocol/message-of.ts';
 import { SerialQueue } from '../flow/serial-queue.ts';
 
 export function sameSecret(given: string, expected: string): boolean {
@@ -23,9 +24,17 @@ export class Credentials {
   }
 
   static async open(home: string): Promise<Credentials> {
-    const stored = (await readFile(join(home, TOKEN_FILE), 'utf8').catch(() => '')).trim();
+    const path = join(home, TOKEN_FILE);
+    const bytes = await readFile(path).catch((error: unknown) =>
+      codeOf(error) === 'ENOENT' ? Buffer.alloc(0) : undefined,
+    );
+    const stored = bytes?.toString().trim();
+    if (stored === undefined || !/^([\w-]{32,})?$/.test(stored))
+      throw new Error(
+        `${path} holds no token of this console, and was left as it is. Move it away to get a new one.`,
+      );
     const credentials = new Credentials(home, stored);
-    if (!/^[\w-]{32,}$/.test(stored)) await credentials.rotate();
+    if (!stored) await credentials.rotate();
     return credentials;
   }
 
