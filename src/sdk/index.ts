@@ -51,3 +51,4 @@ export {
 } from './services.ts';
 export type { CandidateFile, HookContext, ServiceDefinition, Supervisor } from './supervisor.ts';
 export { UiSchemaBuilder } from './ui-schema-builder.ts';
+export * from './web-server/index.ts';

@@ -1,0 +1,67 @@
+import {
+  SiteNames,
+  SiteScreen,
+  WantedSites,
+  type PluginSettings,
+  type ServedSite,
+  type ServingReport,
+  type TrafficReporter,
+  type WebServerSettings,
+} from '../../sdk/index.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { listenForHttp, listenForHttps, type Listener } from './listeners.ts';
+
+/** Keeps the gateway's ports and routes in step with its sites. */
+export class Gateway {
+  readonly #settings: PluginSettings<WebServerSettings>;
+  readonly #wanted = new WantedSites();
+  readonly #screen: SiteScreen;
+  readonly #plain: Dispatcher;
+  readonly #secure: Dispatcher;
+  #http: Listener | undefined;
+  #https: Listener | undefined;
+
+  constructor(name: string, settings: PluginSettings<WebServerSettings>, traffic: TrafficReporter) {
+    this.#settings = settings;
+    this.#screen = new SiteScreen(name);
+    this.#plain = new Dispatcher(traffic);
+    this.#secure = new Dispatcher(traffic);
+  }
+
+  apply(sites: readonly ServedSite[]): Promise<ServingReport> {
+    this.#wanted.set(sites);
+    return this.#wanted.inTurn((latest) => this.#route(latest, this.#http !== undefined));
+  }
+
+  start(): Promise<void> {
+    return this.#wanted.inTurn(async (sites) => {
+      await this.#route(sites, true);
+      this.#http = await listenForHttp(this.#settings.get('port'), this.#plain);
+    });
+  }
+
+  stop(): Promise<void> {
+    return this.#wanted.inTurn(() => {
+      this.#http?.close();
+      this.#https?.close();
+      this.#http = this.#https = undefined;
+    });
+  }
+
+  async #route(sites: readonly ServedSite[], isUp: boolean): Promise<ServingReport> {
+    const ports = this.#settings.get();
+    const { port: httpPort, httpsPort } = ports;
+    const { accepted, refused } = await this.#screen.sort(sites, ports, this.#https?.port === httpsPort);
+    const secured = accepted.filter(({ certificate }) => certificate);
+    this.#plain.sites = new SiteNames(accepted);
+    this.#secure.sites = new SiteNames(secured);
+
+    const needed = isUp && secured.length > 0;
+    if (!needed || this.#https?.port !== httpsPort) {
+      this.#https?.close();
+      this.#https = undefined;
+    }
+    if (needed) this.#https ??= await listenForHttps(httpsPort, this.#secure);
+    return { httpPort, httpsPort, refused };
+  }
+}

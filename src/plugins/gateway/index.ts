@@ -1,0 +1,25 @@
+import {
+  defineWebService,
+  TrafficReporter,
+  WebServer,
+  webServerPage,
+  type WdcPlugin,
+  type WebServerSettings,
+} from '../../sdk/index.ts';
+import { Gateway } from './gateway.ts';
+
+const SERVICE = {
+  id: 'gateway',
+  displayName: 'Gateway',
+  description: 'Serves folders and dev servers as sites',
+};
+
+export default {
+  async initialize(services, ctx) {
+    const gateway = new Gateway(SERVICE.displayName, ctx.settings, new TrafficReporter(ctx, SERVICE.id));
+    services.addValue(WebServer, { apply: (sites) => gateway.apply(sites) });
+    await defineWebService(ctx, { ...SERVICE, start: () => gateway.start(), stop: () => gateway.stop() });
+  },
+
+  getUiDefinition: (ui) => webServerPage(ui, SERVICE, 30),
+} satisfies WdcPlugin<WebServerSettings>;

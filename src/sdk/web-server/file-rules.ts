@@ -1,0 +1,7 @@
+// Both patterns are for a request's path once it is decoded and normalized.
+
+/** A path through a file or folder whose name starts with a dot, other than `/.well-known/`. It needs look-ahead. */
+export const HIDDEN_PATH = String.raw`(?!^/\.well-known(/|$))/\.`;
+
+/** A PHP file, or a copy such as `index.php~` or `config.php.bak`. Match it without regard to case. */
+export const PHP_SOURCE = String.raw`\.(php[0-9]*|phps|phtml|pht|phar)([^a-z0-9/][^/]*)?/*$`;

@@ -1,0 +1,24 @@
+import { createServer } from 'node:net';
+import { codeOf, messageOf } from '../../protocol/message-of.ts';
+
+/** The settings that every web server declares in its plugin.json. */
+export interface WebServerSettings {
+  port: number;
+  httpsPort: number;
+}
+
+/** The only address on which a web server listens. */
+export const LOOPBACK = '127.0.0.1';
+
+/** Why nothing could listen on the port now, as the end of a sentence about it. */
+export function whyNotFree(port: number): Promise<string | undefined> {
+  return new Promise((resolve) => {
+    const server = createServer((socket) => socket.destroy());
+    server.once('error', (error) => {
+      const code = codeOf(error);
+      if (code === 'EADDRINUSE') resolve('is in use by another program');
+      else resolve(code === 'EACCES' ? 'is closed to this user' : `cannot be opened (${messageOf(error)})`);
+    });
+    server.listen(port, LOOPBACK, () => server.close(() => resolve(undefined)));
+  });
+}

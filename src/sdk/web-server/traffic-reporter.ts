@@ -1,0 +1,125 @@
+import { messageOf } from '../../protocol/message-of.ts';
+import type { MetricSeries } from '../../protocol/metrics.ts';
+import type { SiteRequest, SiteTraffic } from '../../protocol/site-contracts.ts';
+import type { PluginContext } from '../context.ts';
+import { SiteDirectory } from '../contracts.ts';
+
+const BATCH_MS = 100;
+/** What one call of `SiteDirectory.record` takes. More than that may not wait either. */
+const MOST_WAITING = 10_000;
+/** The daemon keeps a sample for five seconds, so a quiet server need not report each second. */
+const QUIET_SECONDS = 3;
+
+/** The `metrics` of a web server's service. */
+export const TRAFFIC_SERIES: MetricSeries[] = [
+  { key: 'requestsPerSecond', label: 'Requests', unit: 'req/s' },
+  { key: 'errorsPerSecond', label: 'Server errors', unit: 'req/s' },
+  { key: 'latencyMs', label: 'Latency', unit: 'ms' },
+];
+
+/** What a site's error log says when its dev server does not answer. */
+export const upstreamDown = (port: number | string): string =>
+  `Nothing answers on port ${port}. Start the site's dev server, or change the site's port.`;
+
+type Context = Pick<PluginContext, 'events' | 'logger' | 'services' | 'supervisor'>;
+
+const emptyTally = () => ({ since: performance.now(), requests: 0, errors: 0, timed: 0, totalMs: 0 });
+
+/** Passes a server's requests and errors to each site's page, and to the service's own log and metrics. */
+export class TrafficReporter {
+  readonly #ctx: Context;
+  readonly #serviceId: string;
+  #waiting: SiteTraffic = { requests: [], errors: [] };
+  #sending = false;
+  #dropped = 0;
+  #tally = emptyTally();
+  #quietSeconds = 0;
+  #meter: NodeJS.Timeout | undefined;
+
+  /** Create it before the service is defined, so that it hears of a server that is already running. */
+  constructor(ctx: Context, serviceId: string) {
+    this.#ctx = ctx;
+    this.#serviceId = serviceId;
+    ctx.supervisor.onChange(({ id, state }) => {
+      if (id !== serviceId) return;
+      clearInterval(this.#meter);
+      if (state !== 'running') return;
+      this.#tally = emptyTally();
+      this.#quietSeconds = 0;
+      this.#meter = setInterval(() => this.#measure(), 1000).unref();
+    });
+  }
+
+  /** `domain` is the site's, or else the host that was asked for. */
+  request(request: SiteRequest): void {
+    const tally = this.#tally;
+    tally.requests++;
+    if (request.status >= 500) tally.errors++;
+    // A WebSocket's duration is how long it stayed open.
+    if (request.status !== 101) {
+      tally.timed++;
+      tally.totalMs += request.durationMs;
+    }
+    this.#add(this.#waiting.requests, request);
+  }
+
+  /** Without a domain, it goes to the service's log alone. */
+  error(domain: string | undefined, message: string): void {
+    if (domain) this.#add(this.#waiting.errors, { domain, message });
+    else this.#ctx.events.emitLogLine(this.#serviceId, message, 'stderr');
+  }
+
+  #add<T>(list: T[], entry: T): void {
+    if (list.length < MOST_WAITING) list.push(entry);
+    else this.#dropped++;
+    if (this.#sending) return;
+    this.#sending = true;
+    void this.#sendBatches();
+  }
+
+  async #sendBatches(): Promise<void> {
+    while (this.#waiting.requests.length + this.#waiting.errors.length > 0) {
+      await new Promise((resolve) => setTimeout(resolve, BATCH_MS));
+      const traffic = this.#waiting;
+      this.#waiting = { requests: [], errors: [] };
+      this.#log(traffic);
+      try {
+        await this.#ctx.services.get(SiteDirectory).record(traffic);
+      } catch (error) {
+        this.#ctx.logger.warn(`Requests could not be passed to the sites' logs: ${messageOf(error)}`);
+      }
+    }
+    this.#sending = false;
+  }
+
+  #log({ requests, errors }: SiteTraffic): void {
+    const write = (lines: string[], stream: 'stdout' | 'stderr') => {
+      if (lines.length > 0) this.#ctx.events.emitLogLine(this.#serviceId, lines.join('\n'), stream);
+    };
+    const problems = errors.map(({ domain, message }) => `${domain} ${message}`);
+    if (this.#dropped > 0) problems.push(`WARN ${this.#dropped} lines came too fast to be logged.`);
+    this.#dropped = 0;
+    write(requests.map(lineOf), 'stdout');
+    write(problems, 'stderr');
+  }
+
+  #measure(): void {
+    const { since, requests, errors, timed, totalMs } = this.#tally;
+    this.#tally = emptyTally();
+    if (requests > 0) this.#quietSeconds = 0;
+    else if (this.#quietSeconds++ % QUIET_SECONDS !== 0) return;
+    const seconds = (this.#tally.since - since) / 1000;
+    this.#ctx.events.emitMetrics(this.#serviceId, {
+      requestsPerSecond: requests / seconds,
+      errorsPerSecond: errors / seconds,
+      latencyMs: timed > 0 ? totalMs / timed : undefined,
+    });
+  }
+}
+
+/** What a client sends must not be able to start a line or a colour of its own. */
+const lineOf = ({ domain, method, path, status, durationMs }: SiteRequest): string =>
+  `${domain} ${method} ${path} ${status} ${Math.round(durationMs)} ms`.replaceAll(
+    /\p{Cc}/gu,
+    encodeURIComponent,
+  );
