@@ -5,6 +5,6 @@ import { ensureBuilt, handOver, ROOT, run } from './project.mjs';
 
 const [name, ...args] = process.argv.slice(2);
 ensureBuilt();
-if (name === 'composition' && !existsSync(join(ROOT, 'bench/node_modules')))
+if (['composition', 'console'].includes(name ?? '') && !existsSync(join(ROOT, 'bench/node_modules/pm2')))
   run('npm', ['ci', '--prefix', 'bench']);
 handOver([join(ROOT, 'bench', `${name}.mjs`), ...args]);

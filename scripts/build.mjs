@@ -16,6 +16,10 @@ const forNode = {
   target: 'node20.19',
   logLevel: 'warning',
 };
+/** For the CommonJS packages among what is bundled. */
+const banner = {
+  js: "import { createRequire as wdcRequire } from 'node:module'; const require = wdcRequire(import.meta.url);",
+};
 const MJS = { '.js': '.mjs' };
 
 /** @type {Record<string, () => unknown>} */
@@ -27,7 +31,13 @@ const STEPS = {
         ...forNode,
         entryPoints: ['src/cli/main.ts'],
         outdir: 'dist/cli',
-        packages: 'external',
+        // Loading a few files in place of a thousand halves the start. These few are loaded on demand.
+        external: ['chokidar', 'esbuild', 'open', 'prom-client', 'yauzl', 'yazl'],
+        mainFields: ['module', 'main'],
+        banner,
+        // V8 keeps the text in memory. Names stay, for stack traces.
+        minifyWhitespace: true,
+        lineLimit: 200,
         splitting: true,
       }),
       // A confined plugin process cannot read node_modules, so the runtime and the plugins carry all they use.
@@ -65,10 +75,6 @@ const STEPS = {
         .filter((name) => existsSync(join(ROOT, 'src/plugins', name, 'plugin.json')))
         .map(async (name) => {
           const [from, to] = [join(ROOT, 'src/plugins', name), join(ROOT, 'dist/plugins', name)];
-          // For the CommonJS packages among a plugin's dependencies.
-          const banner = {
-            js: "import { createRequire as wdcRequire } from 'node:module'; const require = wdcRequire(import.meta.url);",
-          };
           await build({
             ...forNode,
             entryPoints: [join(from, 'index.ts')],

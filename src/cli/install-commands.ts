@@ -1,14 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import {
-  ZIP_LIMITS,
-  type Installation,
-  type InstallRequest,
-  type Marketplace,
-  type Review,
-} from '../protocol/packages.ts';
+import type { Installation, InstallRequest, Marketplace, Review } from '../protocol/packages.ts';
 import { permissionWords } from '../protocol/permission-words.ts';
+import { ZIP_LIMITS } from '../protocol/zip-limits.ts';
 import { call, open } from './client.ts';
 import { CommandError, EXIT } from './exit.ts';
 import { JSON_FLAG, printable, show, table, type JsonOption } from './output.ts';

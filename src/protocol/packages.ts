@@ -1,11 +1,6 @@
 import { z } from 'zod';
 import { dependenciesSchema, manifestSchema, permissionsSchema, pluginIdSchema } from './manifest.ts';
 
-const MB = 1024 * 1024;
-
-/** What a plugin's zip may be at most. */
-export const ZIP_LIMITS = { packedBytes: 100 * MB, unpackedBytes: 500 * MB, entries: 20_000 };
-
 export const CATALOG_INDEX = 'index.json';
 export const CATALOG_FORMAT = 1;
 

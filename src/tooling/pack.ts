@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import yazl from 'yazl';
 import { formatBytes } from '../protocol/format.ts';
-import { ZIP_LIMITS } from '../protocol/packages.ts';
+import { ZIP_LIMITS } from '../protocol/zip-limits.ts';
 import { buildPlugin, sourceOf } from './build.ts';
 import { dependenciesOf } from './dependencies.ts';
 import { asDiscovered, OWN_PACKAGE, type Project } from './project.ts';

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { formatBytes } from '../../protocol/format.ts';
 import type { Manifest } from '../../protocol/manifest.ts';
 import { messageOf } from '../../protocol/message-of.ts';
-import { ZIP_LIMITS } from '../../protocol/packages.ts';
+import { ZIP_LIMITS } from '../../protocol/zip-limits.ts';
 import { Failure } from '../failure.ts';
 import { readManifest, readPlugin } from '../plugins/discovery.ts';
 import type { Content } from './fetching.ts';

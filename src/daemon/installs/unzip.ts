@@ -8,7 +8,7 @@ import { crc32 } from 'node:zlib';
 import type { Entry, Options, ZipFile } from 'yauzl';
 import { formatBytes } from '../../protocol/format.ts';
 import { codeOf, messageOf } from '../../protocol/message-of.ts';
-import { ZIP_LIMITS } from '../../protocol/packages.ts';
+import { ZIP_LIMITS } from '../../protocol/zip-limits.ts';
 import { Failure, sentence } from '../failure.ts';
 
 const MANIFEST = 'plugin.json';

@@ -1,0 +1,96 @@
+// The console at its usual size and at ten times that. Run with `npm run bench:scale`.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { until } from '../dist/testing/index.js';
+import { start } from './console/wdc.mjs';
+import { describeMachine, figure, medianMs, megabytesOf, printing, printTable, timed } from './measure.mjs';
+
+const SAMPLING_SECONDS = 20;
+
+function install(home, plugins) {
+  writeFileSync(join(home, 'config.json'), JSON.stringify({ logs: { maxMegabytes: 2000 } }));
+  for (let n = 0; n < plugins; n++) {
+    const folder = join(home, 'installed', `bench.p${n}`);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(
+      join(folder, 'plugin.json'),
+      JSON.stringify({ id: `bench.p${n}`, name: `P${n}`, version: '1.0.0', entry: 'index.mjs' }),
+    );
+    writeFileSync(
+      join(folder, 'index.mjs'),
+      'export default { initialize(_, ctx) { ctx.endpoints.get("/", () => 1); } };',
+    );
+  }
+}
+
+/** User and system time, which Linux counts in hundredths of a second. */
+function cpuSecondsOf(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'latin1').split(') ')[1].split(' ');
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}
+
+async function measure(size) {
+  const wdc = await start((home) => install(home, 10 * size));
+  const result = { 'start to ready, with 10 or 100 installed plugins (ms)': wdc.startMs };
+  try {
+    const ids = Array.from({ length: 50 * size }, (_, n) => `s-${n}`);
+    for (const id of ids) await wdc.add(id, '/bin/sleep 600');
+    result['start 50 or 500 services (ms)'] = await timed(wdc.startAll);
+    result['list them (ms)'] = await medianMs(51, wdc.list);
+    await pause(10_000);
+    const cpuBefore = cpuSecondsOf(wdc.pid);
+    await pause(SAMPLING_SECONDS * 1000);
+    result['sample them while idle (% of a core)'] =
+      ((cpuSecondsOf(wdc.pid) - cpuBefore) / SAMPLING_SECONDS) * 100;
+    result['daemon memory with them (MB)'] = megabytesOf(wdc.pid);
+
+    const before = megabytesOf(...(await wdc.ownPids()));
+    result['enable a small plugin (ms)'] = await timed(() =>
+      wdc.call('POST', '/api/plugins/bench.p0/enable'),
+    );
+    await wdc.call('GET', '/api/plugin/bench.p0/');
+    result['memory that it adds (MB)'] = megabytesOf(...(await wdc.ownPids())) - before;
+
+    const told = new Set();
+    const clients = await Promise.all(
+      Array.from({ length: 10 * size }, (_, n) =>
+        wdc.subscribe('s-0', (event, { state }) => event === 'service' && state === 'stopped' && told.add(n)),
+      ),
+    );
+    result['tell 10 or 100 stream clients of a stop (ms)'] = await timed(async () => {
+      await wdc.call('POST', '/api/services/s-0/stop');
+      await until(() => told.size === clients.length);
+    });
+    for (const close of clients) close();
+    result['stop all services (ms)'] = await timed(wdc.stopAll);
+
+    const lines = 1_000_000 * size;
+    const { ms, stored } = await wdc.flood(printing(lines), lines);
+    if (stored !== lines) throw new Error(`${stored} lines were stored.`);
+    result['store 1 or 10 million lines (ms)'] = ms;
+    const search = (query) =>
+      medianMs(5, async () => {
+        if ((await wdc.call('GET', `/api/services/flood/logs?${query}`)).length !== 1)
+          throw new Error('The first line was not found.');
+      });
+    result['search them all for a text (ms)'] = await search('q=LINE%201%20');
+    result['search them all for a pattern (ms)'] = await search('regex=true&q=%5Eline%201%5Cs');
+    result['daemon memory after that (MB)'] = megabytesOf(wdc.pid);
+    return result;
+  } finally {
+    await wdc.stop();
+  }
+}
+
+const [usual, large] = [await measure(1), await measure(10)];
+console.log(`${describeMachine()}. One run of each size.\n`);
+printTable(
+  ['work', 'usual size', 'ten times', 'ratio'],
+  Object.keys(usual).map((key) => [
+    key,
+    figure(usual[key]),
+    figure(large[key]),
+    figure(large[key] / usual[key]),
+  ]),
+);
