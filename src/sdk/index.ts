@@ -38,6 +38,8 @@ export type { Logger, PluginContext, PluginSettings } from './context.ts';
 export * from './contracts.ts';
 export { Results, type EndpointHandler, type Endpoints, type RequestContext } from './endpoints.ts';
 export type { ConfigProblem, MetricsSample, PluginEvents, Progress } from './events.ts';
+export { oneAtATime } from './one-at-a-time.ts';
+export { shellWord } from './shell-word.ts';
 export { ordinaryUser, type OrdinaryUser } from './ordinary-user.ts';
 export type { ProcessRunner, RunOptions, RunResult } from './runner.ts';
 export { socketPath } from './socket-path.ts';

@@ -1,0 +1,74 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import {
+  HealthChecks,
+  messageOf,
+  PhpRuntimes,
+  PhpSettings,
+  type Finding,
+  type PluginContext,
+  type ServiceRegistry,
+  type UiDefinition,
+  type UiSchemaBuilder,
+  type WdcPlugin,
+} from '../../sdk/index.ts';
+import { addEndpoints } from './endpoints.ts';
+import { IniFiles } from './ini-files.ts';
+import { Monitor } from './monitor.ts';
+import { Pools } from './pools.ts';
+import { SERVICE, type PhpPluginSettings } from './settings.ts';
+import { describeUi } from './ui.ts';
+
+const SAMPLE_MS = 1000;
+/** For what nothing announces: a provider's new values, and a save or a switch while the default pool is down. */
+const FOLLOW_MS = 3000;
+const SCAN_MS = 60_000;
+
+const REMEDY = "Correct it in the editor on PHP's page, or see the log of the plugin that it names.";
+
+export default class PhpPlugin implements WdcPlugin<PhpPluginSettings> {
+  readonly #stopped = new AbortController();
+  #pools!: Pools;
+
+  async initialize(services: ServiceRegistry, ctx: PluginContext<PhpPluginSettings>): Promise<void> {
+    const ini = new IniFiles(ctx);
+    const pools = (this.#pools = new Pools(ctx, ini));
+    services.addValue(PhpRuntimes, { list: async () => pools.runtimes }).addValue(HealthChecks, {
+      check: async () =>
+        ini.problems.map((message): Finding => ({ topic: 'PHP', level: 'warn', message, remedy: REMEDY })),
+    });
+    addEndpoints(ctx, pools);
+    ctx.settings.onChange(() => pools.applySettings());
+    await pools.open();
+  }
+
+  start(ctx: PluginContext<PhpPluginSettings>): void {
+    const pools = this.#pools;
+    const { signal } = this.#stopped;
+    const monitor = new Monitor(ctx.events);
+    const attempt = (work: () => Promise<void>) =>
+      work().catch((error: unknown) => signal.aborted || ctx.logger.warn(messageOf(error)));
+    const every = async (intervalMs: number, work: () => Promise<void>) => {
+      while (await pause(intervalMs, true, { signal }).catch(() => false)) await attempt(work);
+    };
+
+    ctx.services.watch(PhpSettings, () => attempt(() => pools.applySettings()));
+    ctx.supervisor.onChange(({ id, state }) => {
+      ctx.events.emitDataChanged();
+      if (id === SERVICE && state === 'running') void attempt(() => pools.followDefault());
+    });
+    void every(SAMPLE_MS, () => monitor.sample(pools.running));
+    void every(FOLLOW_MS, () => pools.followDefault().then(() => pools.applySettings()));
+    void every(SCAN_MS, () => pools.scan());
+  }
+
+  stop(): void {
+    this.#stopped.abort();
+  }
+
+  getUiDefinition(ui: UiSchemaBuilder): UiDefinition {
+    return describeUi(
+      ui,
+      this.#pools.installed.map(({ serviceId }) => serviceId),
+    );
+  }
+}

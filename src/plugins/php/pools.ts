@@ -1,0 +1,142 @@
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  oneAtATime,
+  SiteDirectory,
+  writeDurably,
+  type PhpRuntime,
+  type PluginContext,
+} from '../../sdk/index.ts';
+import { checkIni } from './check-ini.ts';
+import type { IniFiles } from './ini-files.ts';
+import { findInstallations, majorMinor, type Installation } from './installations.ts';
+import { configFileOf, poolConfig, poolOf, type Pool } from './pool.ts';
+import { reload } from './reload.ts';
+import { defaultService, otherService } from './service-definition.ts';
+import { SERVICE, type PhpPluginSettings } from './settings.ts';
+
+/** Keeps one service for each installed version, and each running one on the current settings. */
+export class Pools {
+  readonly #ctx: PluginContext<PhpPluginSettings>;
+  readonly #ini: IniFiles;
+  readonly #scans = oneAtATime();
+  readonly #reloads = oneAtATime();
+  readonly #writes = oneAtATime();
+  /** By service: the pool as it was last started or reloaded, and all the config that it then read. */
+  readonly #loaded = new Map<string, { pool: Pool; config: string }>();
+  #installed: (Installation & Pool)[] = [];
+
+  constructor(ctx: PluginContext<PhpPluginSettings>, ini: IniFiles) {
+    this.#ctx = ctx;
+    this.#ini = ini;
+  }
+
+  /** Newest first. */
+  get installed(): readonly (Installation & Pool)[] {
+    return this.#installed;
+  }
+
+  get running(): Pool[] {
+    return this.#installed
+      .filter(({ serviceId }) => this.#ctx.supervisor.get(serviceId)?.state === 'running')
+      .map((each) => this.#loaded.get(each.serviceId)?.pool ?? each);
+  }
+
+  get runtimes(): PhpRuntime[] {
+    return this.#installed.map(({ version, socket, cli, isDefault }) => ({
+      version,
+      socket,
+      cli,
+      isDefault,
+    }));
+  }
+
+  async open(): Promise<void> {
+    await this.#defineDefault();
+    await this.#scans(() => this.#findVersions());
+    await this.#ini.update();
+  }
+
+  /** Looks for versions that have come or gone, and tells the sites. */
+  async scan(): Promise<void> {
+    if (!(await this.#scans(() => this.#findVersions()))) return;
+    await this.#ctx.refreshUi();
+    this.#ctx.events.emitDataChanged();
+    await this.#ctx.services.get(SiteDirectory).refresh();
+  }
+
+  /** Scans if the switcher has been used, or the default's binary has come or gone. This check starts no program. */
+  async followDefault(): Promise<void> {
+    const fpm = await this.#ctx.supervisor.commandOf(SERVICE);
+    if (fpm !== this.#installed.find(({ isDefault }) => isDefault)?.fpm) await this.scan();
+  }
+
+  /** Reloads the pools that run on other settings than the current ones. */
+  applySettings(): Promise<void> {
+    return this.#reloads(async () => {
+      const ini = await this.#ini.update();
+      const stale = this.running.filter(
+        (pool) => this.#loaded.get(pool.serviceId)?.config !== this.#configOf(pool) + ini,
+      );
+      const reloads = stale.map(async (pool) => {
+        await this.#configure(pool, ini);
+        await reload(pool, this.#ctx.supervisor);
+      });
+      await Promise.allSettled(reloads);
+      if (stale.length > 0) this.#ctx.events.emitDataChanged();
+      await Promise.all(reloads);
+    });
+  }
+
+  /** Resolves to whether anything has changed. */
+  async #findVersions(): Promise<boolean> {
+    const { dataDir, supervisor } = this.#ctx;
+    const before = this.#installed;
+    const found = (await findInstallations(this.#ctx)).map((each) => ({ ...each, ...poolOf(dataDir, each) }));
+    // A binary that is being tried may yet be taken back. The change of state brings another scan.
+    const isSwitching = ['starting', 'stopping'].includes(supervisor.get(SERVICE)?.state ?? '');
+    if (isDeepStrictEqual(found, before) || (isSwitching && before.length > 0)) return false;
+
+    await this.#defineDefault(found.find(({ isDefault }) => isDefault)?.version);
+    for (const each of found.filter(({ isDefault }) => !isDefault))
+      await supervisor.define({ ...otherService(each.serviceId, each), prepare: () => this.#prepare(each) });
+    this.#installed = found;
+    const gone = before
+      .map(({ serviceId }) => serviceId)
+      .filter((id) => id !== SERVICE && !found.some(({ serviceId }) => serviceId === id));
+    await Promise.all(gone.map((id) => supervisor.remove(id)));
+    return true;
+  }
+
+  async #defineDefault(shownVersion?: string): Promise<void> {
+    const { supervisor } = this.#ctx;
+    await supervisor.define({
+      ...defaultService(shownVersion),
+      prepare: async ({ command }) => {
+        const chosen = (await supervisor.versionsOf(SERVICE)).find(({ active }) => active);
+        const version = majorMinor(chosen?.version ?? '');
+        if (!version) throw new Error(`\`${command} -v\` prints no version. Check that it runs.`);
+        await this.#prepare({ version, isDefault: true });
+      },
+      validateConfig: ({ content }, { command }) =>
+        command
+          ? checkIni(content, command, this.#ctx)
+          : { message: 'php-fpm is needed to check it, and was not found. Install PHP first.' },
+      reloadConfig: () => this.applySettings(),
+    });
+  }
+
+  async #prepare(installation: Pick<Installation, 'version' | 'isDefault'>): Promise<void> {
+    await this.#configure(poolOf(this.#ctx.dataDir, installation), await this.#ini.update());
+  }
+
+  async #configure(pool: Pool, ini: string): Promise<void> {
+    const config = this.#configOf(pool);
+    await this.#writes(() => writeDurably(join(this.#ctx.dataDir, configFileOf(pool.serviceId)), config));
+    this.#loaded.set(pool.serviceId, { pool, config: config + ini });
+  }
+
+  #configOf(pool: Pool): string {
+    return poolConfig(pool, this.#ctx.settings.get('workers'));
+  }
+}

@@ -1,0 +1,47 @@
+import type { ServiceDefinition } from '../../sdk/index.ts';
+import { CUSTOM_FILE, CUSTOM_TEMPLATE, GENERATED_FILE, SCAN_FOLDER, scanning } from './ini.ts';
+import { whereToLook, type Installation } from './installations.ts';
+import { configFileOf, GRACE_SECONDS } from './pool.ts';
+import { SERVICE } from './settings.ts';
+import { SERIES } from './status.ts';
+
+const INSTALL_HINT =
+  process.platform === 'darwin'
+    ? 'Install it with `brew install php`.'
+    : 'Install it with `sudo apt install php-fpm php-cli` on Debian or Ubuntu, or with your package manager.';
+
+function poolService(id: string): ServiceDefinition {
+  return {
+    id,
+    // As root the workers stay root, since they must read and write root's projects.
+    args: ['--nodaemonize', '--force-stderr', '--allow-to-run-as-root', '--fpm-config', configFileOf(id)],
+    env: scanning(SCAN_FOLDER),
+    readyText: 'ready to handle connections',
+    autostart: true,
+    stopSignal: 'SIGQUIT',
+    stopTarget: 'leader',
+    stopTimeoutMs: (GRACE_SECONDS + 3) * 1000,
+    installHint: INSTALL_HINT,
+    metrics: SERIES,
+  };
+}
+
+export const defaultService = (version?: string): ServiceDefinition => ({
+  ...poolService(SERVICE),
+  displayName: 'PHP',
+  description: `${version ? `PHP ${version}, for` : 'For'} the sites that name no other version`,
+  command: 'php-fpm',
+  versions: whereToLook(),
+  configFiles: [
+    { name: CUSTOM_FILE, initial: CUSTOM_TEMPLATE, language: 'ini' },
+    { name: GENERATED_FILE, readOnly: true, language: 'ini' },
+    { name: configFileOf(SERVICE), readOnly: true, language: 'ini' },
+  ],
+});
+
+export const otherService = (id: string, { version, fpm }: Installation): ServiceDefinition => ({
+  ...poolService(id),
+  displayName: `PHP ${version}`,
+  description: 'For the sites that name this version',
+  command: fpm,
+});

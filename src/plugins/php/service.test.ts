@@ -1,0 +1,197 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { beforeEach, describe, expect, test } from 'vitest';
+import {
+  isAlive,
+  needs,
+  run,
+  running,
+  sharedDaemon,
+  startDaemon,
+  until,
+} from '../../../test/support/index.ts';
+import { pretendServer } from '../../../test/support/sites.ts';
+import { ordinaryUser } from '../../sdk/index.ts';
+import { ENDPOINTS, phpOf } from './fixtures/php.ts';
+
+beforeEach(({ skip }) => void needs('php-fpm', skip));
+
+describe('with the installed PHP', () => {
+  const daemon = sharedDaemon({
+    plugins: pretendServer('web', { php: true }),
+    enable: ['test.web', 'wdc.php'],
+    env: { A_SECRET: 'of the console' },
+  });
+  const php = phpOf(daemon);
+  const gate = (name) => {
+    const path = join(daemon.folder, name);
+    return {
+      code: `touch('${path}.reached'); while (!file_exists('${path}')) usleep(10000); echo 'through';`,
+      reached: () => until(() => existsSync(`${path}.reached`)),
+      open: () => writeFile(path, ''),
+    };
+  };
+  const provider = (id, answer) =>
+    running(
+      daemon,
+      id,
+      `let answer = ${JSON.stringify(answer)};
+      export default { initialize(services, ctx) {
+        services.addValue('wdc.php-settings', { ini: async () => answer });
+        ctx.endpoints.post('/answer', async (request) => void (answer = await request.json()));
+      } }`,
+      { exports: [{ contract: 'wdc.php-settings' }] },
+    );
+
+  test('a site gets a socket on which PHP reads and writes its private folder', async () => {
+    const documentRoot = join(daemon.folder, 'shop');
+    await mkdir(documentRoot, { mode: 0o700 });
+    await daemon.post('/api/sites', { documentRoot, server: 'web' });
+    const [{ phpSocket }] = await daemon.get('/api/plugin/test.web/sites');
+    const { body } = await php.run(
+      `file_put_contents('${documentRoot}/a', 'b'); echo PHP_VERSION;`,
+      phpSocket,
+    );
+    expect(await readFile(join(documentRoot, 'a'), 'utf8')).toBe('b');
+
+    const tab = await daemon.get(`${ENDPOINTS}/sites/shop.localhost`);
+    expect(tab).toMatchObject({ release: body, state: 'running', choice: 'Follows the default version' });
+    expect((await run(tab.cli, ['-r', 'echo PHP_VERSION;'])).stdout).toBe(body);
+    expect((await daemon.request('GET', `${ENDPOINTS}/sites/no.localhost`)).status).toBe(404);
+  });
+
+  test('a web server that has given up root can open the socket', async () => {
+    const [{ socket }] = await php.runtimes();
+    const connect = `require('net').connect(process.argv[1], () => process.exit(0))`;
+    const [command, ...args] = [...(ordinaryUser()?.wrapper ?? []), process.execPath, '-e', connect, socket];
+    expect(await run(command, args)).toMatchObject({ code: 0 });
+  });
+
+  test('errors go to the web server', async () => {
+    const { stderr } = await php.run(`error_log('noted'); echo $nothing; missing();`);
+    expect(stderr).toMatch(/noted.*Undefined variable.*undefined function missing/s);
+  });
+
+  test("scripts get PATH, and nothing else of the console's environment", async () => {
+    expect((await php.run(`echo getenv('A_SECRET'), getenv('PATH');`)).body).toBe(process.env.PATH);
+  });
+
+  test('the extension list is what scripts find', async () => {
+    const loaded = JSON.parse((await php.run('echo json_encode(get_loaded_extensions());')).body);
+    const listed = (await daemon.get(`${ENDPOINTS}/extensions`)).map(({ name }) => name);
+    expect(listed).toEqual(expect.arrayContaining(loaded));
+    expect(listed.join()).not.toContain('Modules');
+  });
+
+  test('a saved ini is in force when the save answers, and a request under way finishes', async () => {
+    const { pid } = await daemon.service('php');
+    const held = gate('reload');
+    const request = php.run(held.code);
+    await held.reached();
+    const logged = (await daemon.logOf('php')).length;
+    const saved = php.save('memory_limit = 321M\n');
+    await until(async () => (await daemon.logOf('php')).slice(logged).join().includes('Reloading'));
+    const queued = php.ini('memory_limit');
+    await held.open();
+    expect([(await request).body, (await saved).status, await queued]).toEqual(['through', 200, '321M']);
+    expect(await daemon.service('php')).toMatchObject({ state: 'running', pid });
+  });
+
+  test.for([
+    ['a = 1\nb = (\nc = 2\n', 2, 'syntax error'],
+    ['a = 1\n\nb = x)\nc = 2\n', 3, 'syntax error'],
+    ['; it\'s fine\nb = "open\nc = 2\nd = 3\n', 2, 'syntax error'],
+    ['[section\nc = 2\n', 1, 'syntax error'],
+    ['; extension = nope\na = 1\nextension = nope\nb = 2\n', 3, "Unable to load dynamic library 'nope'"],
+    ['error_reporting = 0\nlog_errors = Off\nregister_globals = On', 3, 'no longer available'],
+  ])('%j is refused at line %i', async ([content, line, reason]) => {
+    const before = await php.file('custom.ini');
+    expect(await php.save(content)).toMatchObject({
+      status: 422,
+      body: { line, message: expect.stringContaining(reason) },
+    });
+    expect(await php.file('custom.ini')).toEqual(before);
+  });
+
+  test('an edit made elsewhere is applied in any encoding, unless it is broken', async () => {
+    const path = join(daemon.home, 'plugins/wdc.php/custom.ini');
+    await writeFile(path, '\uFEFFuser_agent = "Zoë"\r\n', 'utf16le');
+    await expect.poll(() => php.ini('user_agent')).toBe('Zoë');
+
+    await writeFile(path, '\nuser_agent = (\n');
+    await daemon.post('/api/services/php/restart');
+    expect(await php.ini('user_agent')).toBe('Zoë');
+    expect(await daemon.get('/api/doctor')).toContainEqual(
+      expect.objectContaining({ topic: 'PHP', message: expect.stringContaining('custom.ini: line 2') }),
+    );
+    await php.save('');
+  });
+
+  test("other plugins' settings come, change and go with them, and the user's file wins", async () => {
+    const mail = join(daemon.folder, `Zoë's "$HOME" \${mail}; \\`);
+    const sendmail = `cat > '${mail.replaceAll("'", `'\\''`)}'`;
+    const usual = await php.ini('sendmail_path');
+    await php.save('precision = 7\n');
+    const plugin = await provider('test.mail', { sendmail_path: sendmail, precision: '9' });
+    await expect.poll(() => php.ini('sendmail_path')).toBe(sendmail);
+    await php.run(`mail('a@example.test', 'Hello', 'Body');`);
+    expect(await readFile(mail, 'utf8')).toContain('Subject: Hello');
+    expect(await php.ini('precision')).toBe('7');
+
+    await plugin.post('/answer', { sendmail_path: 'x\nprecision = 1' });
+    await expect.poll(() => daemon.logOf('php')).toContainEqual(expect.stringMatching(/test.mail.*one line/));
+    expect(await php.ini('sendmail_path')).toBe(sendmail);
+
+    await plugin.disable();
+    await expect.poll(() => php.ini('sendmail_path')).toBe(usual);
+  });
+
+  test('the metrics show busy workers, the queue and requests, and not the polling', async () => {
+    const metrics = async () => (await daemon.service('php')).metrics;
+    const stream = await daemon.events();
+    await daemon.put('/api/plugins/wdc.php/settings', { workers: 2 });
+    await expect.poll(metrics).toEqual({ active: 0, idle: 2, queue: 0, requestsPerSecond: 0 });
+
+    const held = gate('busy');
+    const requests = Promise.all([1, 2, 3, 4, 5].map(() => php.run(held.code)));
+    await expect.poll(metrics).toMatchObject({ active: 2, idle: 0, queue: 3 });
+    await held.open();
+    await requests;
+    const rates = () =>
+      stream.of('metrics').flatMap(({ services }) => services.map(({ values }) => values.requestsPerSecond));
+    await until(() => rates().some((rate) => rate > 0));
+  });
+
+  test('the pool outlives a crash of the plugin, which then manages it again', async () => {
+    const [{ pid }, plugin] = [await daemon.service('php'), await daemon.plugin('wdc.php')];
+    process.kill(plugin.pid, 'SIGKILL');
+    await until(async () => {
+      const now = await daemon.plugin('wdc.php');
+      return now.state === 'running' && now.pid !== plugin.pid;
+    });
+    await php.save('precision = 5\n');
+    expect([await php.ini('precision'), (await daemon.service('php')).pid]).toEqual(['5', pid]);
+  });
+});
+
+test('it works in an awkward home, keeps the ini file, and leaves no process when disabled', async () => {
+  const daemon = await startDaemon();
+  expect(await daemon.plugin('wdc.php')).toMatchObject({ enabled: false });
+  await daemon.stop();
+  const odd = join(daemon.folder, `Zoë's "home": [1] $pool ${'long '.repeat(25)};#`);
+  await rename(daemon.home, odd);
+  daemon.home = odd;
+  await daemon.launch();
+  await daemon.post('/api/plugins/wdc.php/enable');
+  const php = phpOf(daemon);
+  expect((await php.save('\nprecision = (\n')).body.line).toBe(2);
+  expect((await php.save('precision = 5\n')).status).toBe(200);
+
+  const worker = Number((await php.run('echo getmypid();')).body);
+  const { pid } = await daemon.service('php');
+  await daemon.post('/api/plugins/wdc.php/disable');
+  expect([pid, worker].map(isAlive)).toEqual([false, false]);
+  await daemon.post('/api/plugins/wdc.php/enable');
+  expect(await php.ini('precision')).toBe('5');
+});

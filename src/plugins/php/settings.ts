@@ -1,0 +1,7 @@
+/** As declared in plugin.json. */
+export interface PhpPluginSettings {
+  workers: number;
+}
+
+/** The service of the default version. The others are `php-<version>`. */
+export const SERVICE = 'php';
