@@ -2,15 +2,8 @@ import { existsSync, statSync } from 'node:fs';
 import { chmod, copyFile, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
-import {
-  needs,
-  ROOT,
-  run,
-  running,
-  sharedDaemon,
-  startDaemon,
-  writeTree,
-} from '../../../test/support/index.ts';
+import { wrapBuilt } from '../../../test/support/built-plugin.ts';
+import { needs, run, running, sharedDaemon, startDaemon, writeTree } from '../../../test/support/index.ts';
 import { ENDPOINTS, sslOf, WITH_SSL } from './fixtures/ssl.ts';
 
 beforeEach(({ skip }) => void needs('curl', skip));
@@ -156,11 +149,11 @@ test('a damaged or lost CA is reported, and replaced only when asked', async () 
 
 test('as time passes, certificates are renewed unasked, and the doctor warns of the end of the CA', async () => {
   const daemon = await startDaemon({ ...WITH_SSL, enable: ['test.web'] });
-  const built = join(ROOT, 'dist/plugins/ssl');
-  const { exports, imports } = JSON.parse(await readFile(join(built, 'plugin.json'), 'utf8'));
-  const code = await readFile(new URL('fixtures/clock.mjs', import.meta.url), 'utf8');
-  const files = { 'built.mjs': await readFile(join(built, 'index.mjs')) };
-  const plugin = await running(daemon, 'test.clock', code, { exports, imports }, files);
+  const plugin = await running(
+    daemon,
+    'test.clock',
+    ...(await wrapBuilt('ssl', new URL('fixtures/clock.mjs', import.meta.url))),
+  );
   const ssl = sslOf(daemon);
   const fingerprint = async () => (await ssl.certificateOf('shop.localhost')).fingerprint;
   const passTo = async (days) => {
