@@ -1,0 +1,34 @@
+import type { WdcPlugin } from '../../sdk/index.ts';
+import { addEndpoints } from './endpoints.ts';
+import { findComposer, NOT_FOUND } from './program.ts';
+import { Runs, SERVICE } from './runs.ts';
+import { describeUi } from './ui.ts';
+
+const RECHECK_MS = 3000;
+
+export default {
+  async initialize(_services, ctx) {
+    const runs = new Runs(ctx);
+    addEndpoints(ctx, runs);
+
+    // The service has no command, or its Start button would repeat the last removal. It holds the log and the state.
+    const define = async () => {
+      const isMissing = findComposer(ctx.binariesRoot) === undefined;
+      await ctx.supervisor.define({
+        id: SERVICE,
+        displayName: 'Composer',
+        description: "Manages the PHP packages of the sites' projects",
+        autostart: true,
+        unavailable: isMissing ? NOT_FOUND : undefined,
+        stop: () => runs.cancel(),
+      });
+    };
+    await define();
+    setInterval(() => {
+      const isShownMissing = ctx.supervisor.get(SERVICE)?.state === 'unavailable';
+      if (isShownMissing && findComposer(ctx.binariesRoot)) define().catch(ctx.logger.error);
+    }, RECHECK_MS).unref();
+  },
+
+  getUiDefinition: describeUi,
+} satisfies WdcPlugin;
