@@ -124,7 +124,7 @@ export class Runs {
     const { events } = this.#ctx;
     const run = (this.#latest = {
       ...given,
-      message: `${given.domain}: \`${given.command}\` ${given.message}`,
+      message: `${given.domain}: ${given.command} ${given.message}`,
     });
     const { id, state, message } = run;
     events.emitLogLine(SERVICE, state === 'failed' ? `ERROR ${message}` : message);

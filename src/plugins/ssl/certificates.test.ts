@@ -1,10 +1,11 @@
 import { existsSync, statSync } from 'node:fs';
-import { chmod, copyFile, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { wrapBuilt } from '../../../test/support/built-plugin.ts';
 import { needs, run, running, sharedDaemon, startDaemon, writeTree } from '../../../test/support/index.ts';
 import { ENDPOINTS, sslOf, WITH_SSL } from './fixtures/ssl.ts';
+import { createKey } from './pem-files.ts';
 
 beforeEach(({ skip }) => void needs('curl', skip));
 
@@ -62,11 +63,7 @@ describe('site certificates', () => {
     ['lost-cert', ({ certFile }) => rm(certFile), 'cert.pem is missing'],
     ['cut-cert', ({ certFile }) => writeFile(certFile, '-----BEGIN CERT'), 'cert.pem is damaged'],
     ['empty-key', ({ keyFile }) => writeFile(keyFile, ''), 'key.pem is damaged'],
-    [
-      'wrong-key',
-      ({ keyFile }) => copyFile(ssl.path('sites/lost-cert.test/key.pem'), keyFile),
-      'not its key',
-    ],
+    ['wrong-key', ({ keyFile }) => createKey(keyFile), 'not its key'],
   ])('%s is named and made again', async ([name, damage, problem]) => {
     const domain = `${name}.test`;
     const before = await ssl.addSite(domain);

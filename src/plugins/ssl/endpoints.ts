@@ -2,6 +2,7 @@ import { Results, SiteDirectory, type PluginContext } from '../../sdk/index.ts';
 import { REMEDY } from './authority.ts';
 import { authorityFinding } from './findings.ts';
 import type { Issuer, SiteStanding } from './issuer.ts';
+import { dayOf } from './lifetimes.ts';
 import { endOf } from './pem-files.ts';
 import { trustSteps } from './trust.ts';
 
@@ -10,6 +11,7 @@ const rowOf = ({ site: { domain, aliases }, reading: { value, problem }, isDue }
   names: [domain, ...aliases].join(', '),
   status: problem ?? (isDue ? 'Due for renewal' : 'Valid'),
   ...value,
+  expiresOn: value && dayOf(value.expires),
 });
 
 export function addEndpoints({ endpoints, services }: PluginContext, issuer: Issuer): void {

@@ -2,7 +2,7 @@ import type { Action, Field, PanelProps, UiDefinition, UiSchemaBuilder } from '.
 
 const STATUS: Field = { key: 'status', label: 'Status' };
 const NAMES: Field = { key: 'names', label: 'Names' };
-const EXPIRES: Field = { key: 'expires', label: 'Expires', format: 'time' };
+const EXPIRES: Field = { key: 'expiresOn', label: 'Expires' };
 const FINGERPRINT: Field = { key: 'fingerprint', label: 'SHA-256', format: 'code' };
 const file = (key: string, label: string): Field => ({ key, label, format: 'code', copy: true });
 
