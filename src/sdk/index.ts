@@ -54,3 +54,6 @@ export {
 export type { CandidateFile, HookContext, ServiceDefinition, Supervisor } from './supervisor.ts';
 export { UiSchemaBuilder } from './ui-schema-builder.ts';
 export * from './web-server/index.ts';
+export * from './database/driver.ts';
+export { databasePlugin } from './database/plugin.ts';
+export type { Toolbox } from './database/toolbox.ts';

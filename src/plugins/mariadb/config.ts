@@ -1,0 +1,82 @@
+import { DATABASE_FOLDER, DATABASE_HOST, socketPath, type DatabaseConfig } from '../../sdk/index.ts';
+
+const CUSTOM_FILE = 'custom.cnf';
+/** The time, thread and level before a log message, or the name of the program. */
+const LOG_PREFIX = /^(.*?\[ERROR\] |Buffered error: )?(.*mariadbd: )?/;
+
+export const socketOf = (dataDir: string): string => socketPath(dataDir, 'mariadb.sock');
+
+/** MariaDB takes `-` and `_` alike, and allows prefixes before an option's name. */
+const option = (...names: string[]): RegExp =>
+  new RegExp(
+    `^\\s*((loose|skip|enable|disable)[-_])*(${names.join('|').replaceAll('-', '[-_]')})\\s*(=|#|$)`,
+    'i',
+  );
+
+export const config: DatabaseConfig = {
+  generatedFile: 'my.cnf',
+  generate: ({ dataDir, port }) => `# Written before each start. Put your own options in ${CUSTOM_FILE}.
+
+[mariadbd]
+character-set-server = utf8mb4
+# In the data folder: a starting server deletes the temporary tables that it finds, even another server's.
+tmpdir = .
+
+!include ${CUSTOM_FILE}
+
+# Last, so that these win.
+[mariadbd]
+bind-address = ${DATABASE_HOST}
+port = ${port}
+socket = ${socketOf(dataDir)}
+datadir = ./${DATABASE_FOLDER}
+pid-file = mariadb.pid
+skip-name-resolve
+skip-log-error
+`,
+
+  customFile: CUSTOM_FILE,
+  customTemplate: `# Your own MariaDB options. The console never changes this file.
+# Saving it here checks it and restarts MariaDB. The port is in MariaDB's settings.
+
+[mariadbd]
+# innodb_buffer_pool_size = 512M
+# max_allowed_packet = 256M
+`,
+
+  managed: [
+    [option('port'), "Change the port in MariaDB's settings."],
+    [
+      option('bind-address', 'networking'),
+      `MariaDB listens on ${DATABASE_HOST} only, so that other machines cannot reach it.`,
+    ],
+    [
+      option('datadir', 'socket', 'pid-file', 'user', 'chroot'),
+      "The console needs to find the server's files.",
+    ],
+    [option('log-error'), 'The console shows the log.'],
+    [
+      option('grant-tables'),
+      'Without passwords, every user of this machine could read and write your files.',
+    ],
+  ],
+
+  async check(tools, file, scratch) {
+    // Printing the help is the only way to have it read every option without starting. That opens a data folder.
+    const args = [
+      `--defaults-file=${file}`,
+      `--datadir=./${scratch}`,
+      '--skip-log-error',
+      '--help',
+      '--verbose',
+    ];
+    const { code, stderr } = await tools.attempt({ tool: tools.server, args });
+    // It carries on without a storage engine whose options are wrong.
+    if (code === 0 && !stderr.includes('Parsing options for plugin')) return undefined;
+    const errors = stderr
+      .split('\n')
+      .filter((line) => !/\[(Note|Warning)\]|Aborting|Program aborted/.test(line))
+      .map((line) => line.replace(LOG_PREFIX, ''));
+    return [...new Set(errors)].filter(Boolean).join('. ') || 'it gave no reason';
+  },
+};

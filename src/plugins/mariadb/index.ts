@@ -1,0 +1,34 @@
+import { databasePlugin } from '../../sdk/index.ts';
+import { client } from './client.ts';
+import { config } from './config.ts';
+import { sql } from './sql.ts';
+import { storage } from './storage.ts';
+
+export default databasePlugin({
+  id: 'mariadb',
+  displayName: 'MariaDB',
+  order: 30,
+  foreignVariables: /^(MYSQL|MARIADB|LIBMYSQL)/,
+  service: () => ({
+    description: 'MySQL-compatible database server',
+    command: 'mariadbd',
+    // With this flag it reads no other file, such as those in /etc/mysql. It runs as root only when told to.
+    args: [`--defaults-file=${config.generatedFile}`, ...(process.getuid?.() === 0 ? ['--user=root'] : [])],
+    readyText: 'ready for connections',
+    versions: {
+      paths: [
+        '/usr/libexec/mariadbd',
+        '/opt/homebrew/opt/mariadb*/bin/mariadbd',
+        '/usr/local/opt/mariadb*/bin/mariadbd',
+      ],
+    },
+    installHint:
+      process.platform === 'darwin'
+        ? 'Install it with `brew install mariadb`.'
+        : 'Install it with `sudo apt install mariadb-server` on Debian or Ubuntu, or with your package manager.',
+  }),
+  storage,
+  config,
+  client,
+  sql,
+});

@@ -1,0 +1,48 @@
+import { DATABASE_FOLDER, DATABASE_HOST, databasePlugin, ordinaryUser } from '../../sdk/index.ts';
+import { client } from './client.ts';
+import { config } from './config.ts';
+import { sql } from './sql.ts';
+import { LOCALE, storage } from './storage.ts';
+
+export default databasePlugin({
+  id: 'postgres',
+  displayName: 'PostgreSQL',
+  order: 40,
+  foreignVariables: /^(PG|PSQL)/,
+  service: ({ port }) => ({
+    description: 'Relational database server',
+    command: 'postgres',
+    // The address is given here, where ALTER SYSTEM cannot change it.
+    args: [
+      '-D',
+      DATABASE_FOLDER,
+      `--config-file=${config.generatedFile}`,
+      '-h',
+      DATABASE_HOST,
+      '-p',
+      String(port),
+    ],
+    env: { LC_ALL: LOCALE },
+    wrapper: ordinaryUser()?.wrapper,
+    // The port opens earlier, and turns clients away until recovery has finished.
+    readyText: 'database system is ready to accept',
+    // On SIGTERM it would wait for every client to leave.
+    stopSignal: 'SIGINT',
+    versions: {
+      paths: [
+        '/usr/lib/postgresql/*/bin/postgres',
+        '/usr/pgsql-*/bin/postgres',
+        '/opt/homebrew/opt/postgresql*/bin/postgres',
+        '/usr/local/opt/postgresql*/bin/postgres',
+      ],
+    },
+    installHint:
+      process.platform === 'darwin'
+        ? 'Install it with `brew install postgresql@17`.'
+        : 'Install it with `sudo apt install postgresql` on Debian or Ubuntu, or with your package manager.',
+  }),
+  storage,
+  config,
+  client,
+  sql,
+});

@@ -1,0 +1,35 @@
+import type { DatabaseSql } from '../../sdk/index.ts';
+import { CONSOLE_DATABASE } from './client.ts';
+
+const RESERVED = ['template0', 'template1', CONSOLE_DATABASE];
+/** PostgreSQL cuts a longer name short without an error, and might so hit another database. */
+const LONGEST_NAME_BYTES = 63;
+
+const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+const hex = (text: string): string => `encode(convert_to(${text}, 'UTF8'), 'hex')`;
+
+/** Through JSON, since versions differ in whether they have these columns, and in their names. */
+const ICU = `CASE to_jsonb(d) ->> 'datlocprovider' WHEN 'i' THEN format('LOCALE_PROVIDER icu ICU_LOCALE %L',
+  coalesce(to_jsonb(d) ->> 'datlocale', to_jsonb(d) ->> 'daticulocale')) END`;
+const OPTIONS = `format('OWNER %I ENCODING %s LC_COLLATE %L LC_CTYPE %L %s',
+  pg_get_userbyid(datdba), encoding, datcollate, datctype, ${ICU})`;
+
+export const sql: DatabaseSql = {
+  list: `SELECT ${hex('datname')}, coalesce(pg_database_size(oid), 0), ${hex(OPTIONS)}
+    FROM pg_database d WHERE datname NOT IN ('${RESERVED.join("', '")}')`,
+  counters: `SELECT
+    (SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend' AND datname <> current_database()),
+    (SELECT coalesce(sum(xact_commit + xact_rollback), 0) FROM pg_stat_database WHERE datname <> current_database())`,
+  queriesLabel: 'Transactions',
+
+  refuseName(name) {
+    if (RESERVED.includes(name))
+      return `"${name}" is needed by PostgreSQL or the console. Choose another name.`;
+    if (Buffer.byteLength(name) > LONGEST_NAME_BYTES)
+      return `PostgreSQL allows ${LONGEST_NAME_BYTES} bytes in a name. Shorten it.`;
+    return undefined;
+  },
+  // A dump holds what its database took from template1, which would then be there twice.
+  create: (name, options = '') => `CREATE DATABASE ${quote(name)} TEMPLATE template0 ${options}`,
+  drop: (name) => `DROP DATABASE IF EXISTS ${quote(name)} WITH (FORCE)`,
+};

@@ -1,0 +1,36 @@
+import { DATABASE_HOST, type DatabaseClient, type DatabaseLogin } from './driver.ts';
+
+/** Leaves nothing that a shell or a .env loader would read as syntax. */
+const percentEncode = (text: string): string =>
+  encodeURIComponent(text).replaceAll(
+    /[!'()*]/g,
+    (sign) => `%${sign.codePointAt(0)!.toString(16).toUpperCase()}`,
+  );
+
+/** Loaders of .env files agree on bare and on single-quoted values. They differ on escapes. */
+function envLine(name: string, value: string): string {
+  if (/^[\w.-]+$/.test(value)) return `${name}=${value}`;
+  return /['\\\p{Cc}]/u.test(value)
+    ? `# ${name} cannot be quoted portably. Use DATABASE_URL.`
+    : `${name}='${value}'`;
+}
+
+/** What an application needs to connect. */
+export function connectionDetails(
+  { scheme, user, connectionName, defaultDatabase }: DatabaseClient,
+  { port, password }: DatabaseLogin,
+  database = defaultDatabase,
+): { url: string; env: string } {
+  const path = database === undefined ? '' : `/${percentEncode(database)}`;
+  const url = `${scheme}://${user}:${percentEncode(password)}@${DATABASE_HOST}:${port}${path}`;
+  const values = {
+    DB_CONNECTION: connectionName,
+    DB_HOST: DATABASE_HOST,
+    DB_PORT: String(port),
+    ...(database !== undefined && { DB_DATABASE: database }),
+    DB_USERNAME: user,
+    DB_PASSWORD: password,
+  };
+  const lines = Object.entries(values).map(([name, value]) => envLine(name, value));
+  return { url, env: [`DATABASE_URL=${url}`, ...lines].join('\n') };
+}

@@ -1,0 +1,65 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { WdcPlugin } from '../plugin.ts';
+import { DataFolder } from './data-folder.ts';
+import type { DatabaseDriver, DatabaseSettings } from './driver.ts';
+import { DumpStore } from './dump-store.ts';
+import { addRoutes } from './routes.ts';
+import { RunningServer } from './running-server.ts';
+import { serviceDefinition, writeGeneratedConfig } from './service-definition.ts';
+import { Tasks } from './tasks.ts';
+import { describeUi } from './ui.ts';
+
+/**
+ * A whole plugin for a SQL server: its service, data folder, databases, dumps, metrics and page. The manifest needs
+ * the permissions `process` and `gui`, and the setting `port`.
+ */
+export function databasePlugin(driver: DatabaseDriver): WdcPlugin<DatabaseSettings> {
+  let current: { pid: number | null; server: RunningServer } | undefined;
+  let tasks: Tasks | undefined;
+
+  return {
+    async initialize(_services, ctx) {
+      const { dataDir, events, settings, supervisor } = ctx;
+      // The tools inherit this process's environment, which is the plugin's alone.
+      const withheld = Object.keys(process.env).filter((name) => driver.foreignVariables.test(name));
+      for (const name of withheld) delete process.env[name];
+
+      const folder = new DataFolder(driver, ctx);
+      const dumps = new DumpStore(dataDir);
+      const define = () => supervisor.define(serviceDefinition(driver, ctx, folder, withheld));
+      tasks = new Tasks(events, driver.id);
+      addRoutes({ driver, ctx, folder, dumps, tasks, currentServer: () => current?.server });
+
+      // Defining a service announces its state, so this also picks up a server that outlived the last plugin process.
+      supervisor.onChange(({ id, state, pid, port }) => {
+        // A new port is announced while the old process still runs on the old one.
+        if (id !== driver.id || (state === 'running' && pid === current?.pid)) return;
+        current?.server.close();
+        const isUp = state === 'running' && port !== null;
+        current = isUp ? { pid, server: new RunningServer(driver, ctx, folder, port) } : undefined;
+        events.emitDataChanged();
+      });
+      settings.onChange(async () => {
+        const state = supervisor.get(driver.id)?.state;
+        await define();
+        events.emitDataChanged();
+        // The daemon restarts for a new port by itself, and `start` waits for that. A failure shows on the service.
+        if (state === 'running' || state === 'starting') await supervisor.start(driver.id).catch(() => {});
+      });
+
+      await dumps.tidy();
+      // So that the editor has something to show before the first start.
+      if (!existsSync(join(dataDir, driver.config.generatedFile))) await writeGeneratedConfig(driver, ctx);
+      await define();
+    },
+
+    async stop() {
+      current?.server.close();
+      // Their last reports say which dump to go back to.
+      await tasks?.settled();
+    },
+
+    getUiDefinition: (ui) => describeUi(ui, driver),
+  };
+}

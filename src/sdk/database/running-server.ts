@@ -1,0 +1,130 @@
+import type { Readable, Writable } from 'node:stream';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { PluginContext } from '../context.ts';
+import type { DataFolder } from './data-folder.ts';
+import type { DatabaseDriver, DatabaseLogin, DatabaseSettings } from './driver.ts';
+import { Session } from './session.ts';
+import { Toolbox } from './toolbox.ts';
+
+const POLL_MS = 1000;
+
+export interface Database {
+  name: string;
+  sizeBytes: number;
+  /** What makes a new database like this one, such as its collation. */
+  options: string;
+}
+
+const fromHex = (hex = ''): string => Buffer.from(hex, 'hex').toString();
+
+/** One life of the server. Nothing is sent after `close`, since its port may then be someone else's. */
+export class RunningServer {
+  readonly #driver: DatabaseDriver;
+  readonly #ctx: PluginContext<DatabaseSettings>;
+  readonly #folder: DataFolder;
+  readonly #port: number;
+  readonly #ended = new AbortController();
+  #binary: string | undefined;
+  #session: Session | undefined;
+
+  constructor(
+    driver: DatabaseDriver,
+    ctx: PluginContext<DatabaseSettings>,
+    folder: DataFolder,
+    port: number,
+  ) {
+    this.#driver = driver;
+    this.#ctx = ctx;
+    this.#folder = folder;
+    this.#port = port;
+    void this.#poll();
+  }
+
+  close(): void {
+    this.#ended.abort(new Error(`${this.#driver.displayName} has stopped`));
+    this.#session?.close();
+  }
+
+  async list(): Promise<Database[]> {
+    const rows = await (await this.#openSession()).query(this.#driver.sql.list);
+    return rows
+      .map(([name, size, options]) => ({
+        name: fromHex(name),
+        sizeBytes: Number(size),
+        options: fromHex(options),
+      }))
+      .toSorted((a, b) => a.name.localeCompare(b.name, 'en'));
+  }
+
+  create(name: string, options?: string): Promise<void> {
+    return this.#execute(this.#driver.sql.create(name, options));
+  }
+
+  drop(name: string): Promise<void> {
+    return this.#execute(this.#driver.sql.drop(name));
+  }
+
+  async dump(name: string, output: Writable): Promise<void> {
+    const { tools, login } = await this.#access();
+    await tools.run(this.#driver.client.dump(login, name), { output });
+  }
+
+  async load(name: string, input: Readable, isArchive: boolean): Promise<void> {
+    const { client } = this.#driver;
+    const { tools, login } = await this.#access();
+    await tools.run(((isArchive && client.archive) || client).restore(login, name), { input });
+  }
+
+  /** In a client of its own, since it may wait for a lock, and the chart should not. */
+  async #execute(sql: string): Promise<void> {
+    const { tools, login } = await this.#access();
+    await tools.run(this.#driver.client.shell(login), { input: `${sql};\n` });
+  }
+
+  async #access(signal = this.#ended.signal): Promise<{ tools: Toolbox; login: DatabaseLogin }> {
+    const { supervisor, dataDir } = this.#ctx;
+    this.#binary ??= await supervisor.commandOf(this.#driver.id);
+    if (!this.#binary) throw new Error(`${this.#driver.displayName} is no longer installed`);
+    const login = { dataDir, port: this.#port, password: await this.#folder.password() };
+    return { tools: new Toolbox(this.#ctx, this.#binary, signal), login };
+  }
+
+  async #openSession(): Promise<Session> {
+    if (this.#session?.isOpen) return this.#session;
+    // Never killed: `close` ends it politely.
+    const { tools, login } = await this.#access(new AbortController().signal);
+    this.#ended.signal.throwIfAborted();
+    if (!this.#session?.isOpen) this.#session = new Session(tools, this.#driver.client.shell(login));
+    return this.#session;
+  }
+
+  async #poll(): Promise<void> {
+    const { id, displayName, sql } = this.#driver;
+    const { events } = this.#ctx;
+    const { signal } = this.#ended;
+    let previous: { session: Session; queries: number; atMs: number } | undefined;
+    let failures = 0;
+    while (!signal.aborted) {
+      try {
+        const session = await this.#openSession();
+        const [connections = 0, queries = 0] = (await session.query(sql.counters))[0]?.map(Number) ?? [];
+        const now = { session, queries, atMs: performance.now() };
+        // The counter leaves out only the session that reads it, and it falls when statistics are reset.
+        const perMs =
+          previous?.session === session
+            ? Math.max(0, queries - previous.queries) / (now.atMs - previous.atMs)
+            : 0;
+        events.emitMetrics(id, { connections, queriesPerSecond: Math.round(perMs * 10_000) / 10 });
+        [previous, failures] = [now, 0];
+      } catch (error) {
+        // A single failure is usually a server that is ending, which the daemon reports.
+        if (++failures === 2 && !signal.aborted) {
+          const problem = `${displayName}'s connections and queries could not be read: ${this.#folder.explain(error)}`;
+          events.emitLogLine(id, `WARN ${problem} The console keeps trying.`, 'stderr');
+        }
+      }
+      // Each failed attempt costs a process, and a line in the server's log.
+      await pause(POLL_MS * Math.min(30, 1 + failures), undefined, { signal }).catch(() => {});
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { writeDurably } from '../../protocol/durable-file.ts';
+import type { PluginContext } from '../context.ts';
+import type { HookContext, ServiceDefinition } from '../supervisor.ts';
+import { checkConfig } from './check-config.ts';
+import type { DataFolder } from './data-folder.ts';
+import type { DatabaseDriver, DatabasePlace, DatabaseSettings } from './driver.ts';
+import { Toolbox } from './toolbox.ts';
+
+type Context = PluginContext<DatabaseSettings>;
+
+/** Recovery after a crash can take minutes, and a kill during a stop makes the next start need one. */
+const READY_MS = 600_000;
+const STOP_MS = 120_000;
+
+const placeOf = ({ dataDir, settings }: Context): DatabasePlace => ({ dataDir, port: settings.get('port') });
+
+export function writeGeneratedConfig({ config }: DatabaseDriver, ctx: Context): Promise<void> {
+  return writeDurably(join(ctx.dataDir, config.generatedFile), config.generate(placeOf(ctx)));
+}
+
+/** `withheld` names variables of the daemon's environment that the server must not get. */
+export function serviceDefinition(
+  driver: DatabaseDriver,
+  ctx: Context,
+  folder: DataFolder,
+  withheld: string[],
+): ServiceDefinition {
+  const { id, displayName, config, sql } = driver;
+  const own = driver.service(placeOf(ctx));
+  const unset = withheld.length > 0 ? ['env', ...withheld.flatMap((name) => ['-u', name])] : [];
+  const toolsFor = ({ command, signal }: HookContext) => {
+    if (command) return new Toolbox(ctx, command, signal);
+    throw new Error(`\`${own.command}\` was not found. ${own.installHint ?? ''}`);
+  };
+  return {
+    id,
+    displayName,
+    port: ctx.settings.get('port'),
+    autostart: true,
+    versions: {},
+    readyTimeoutMs: READY_MS,
+    stopTimeoutMs: STOP_MS,
+    stopTarget: 'leader',
+    metrics: [
+      { key: 'connections', label: 'Connections' },
+      { key: 'queriesPerSecond', label: sql.queriesLabel, unit: '/s' },
+    ],
+    configFiles: [
+      { name: config.customFile, initial: config.customTemplate, language: 'ini' },
+      { name: config.generatedFile, readOnly: true, language: 'ini' },
+    ],
+    ...own,
+    wrapper: [...unset, ...(own.wrapper ?? [])],
+    validateConfig: ({ content }, context) => checkConfig(driver, toolsFor(context), content),
+    async prepare(context) {
+      await folder.prepare(toolsFor(context));
+      await writeGeneratedConfig(driver, ctx);
+    },
+  };
+}

@@ -1,0 +1,95 @@
+import type { Field, TableProps } from '../../protocol/panels.ts';
+import type { UiDefinition } from '../../protocol/ui.ts';
+import type { UiSchemaBuilder } from '../ui-schema-builder.ts';
+import type { DatabaseDriver } from './driver.ts';
+
+const CONNECTION: Field[] = [
+  { key: 'url', label: 'URL', format: 'code', copy: true },
+  { key: 'env', label: '.env', format: 'code', copy: true },
+];
+
+const DATABASES: TableProps = {
+  title: 'Databases',
+  description: 'Open a row for its connection details.',
+  endpoint: '/databases',
+  // Applications create and fill databases too.
+  refreshMs: 10_000,
+  rowKey: 'name',
+  empty: 'There are no databases yet. Create one, or restore a dump.',
+  columns: [
+    { key: 'name', label: 'Name' },
+    { key: 'sizeBytes', label: 'Size', format: 'bytes' },
+  ],
+  detail: { endpoint: '/connection?database={name}', fields: CONNECTION },
+  actions: [
+    {
+      label: 'Create database',
+      icon: 'Plus',
+      endpoint: '/databases',
+      form: {
+        submitLabel: 'Create',
+        schema: { properties: { name: { type: 'string', title: 'Name' } }, required: ['name'] },
+      },
+    },
+  ],
+  rowActions: [
+    { label: 'Dump', endpoint: '/databases/dump?name={name}' },
+    {
+      label: 'Drop',
+      method: 'DELETE',
+      endpoint: '/databases?name={name}',
+      destructive: true,
+      confirm: '"{name}" and all its tables will be removed. A dump is taken first, and kept under Dumps.',
+    },
+  ],
+};
+
+const DUMPS: TableProps = {
+  title: 'Dumps',
+  endpoint: '/dumps',
+  rowKey: 'file',
+  pageSize: 10,
+  empty: 'There are no dumps yet. Dump a database, or upload a file.',
+  columns: [
+    { key: 'file', label: 'File' },
+    { key: 'database', label: 'Database' },
+    { key: 'origin', label: 'Origin' },
+    { key: 'createdAt', label: 'Created', format: 'time' },
+    { key: 'sizeBytes', label: 'Size', format: 'bytes' },
+  ],
+  actions: [{ label: 'Upload dump', icon: 'Upload', endpoint: '/dumps', upload: {} }],
+  rowActions: [
+    { label: 'Download', endpoint: '/dumps/download?file={file}', download: true },
+    {
+      label: 'Restore',
+      endpoint: '/dumps/restore?file={file}',
+      form: {
+        description: 'A database that exists is dumped first, then replaced. Any other is created.',
+        schema: { properties: { database: { type: 'string', title: 'Database' } }, required: ['database'] },
+      },
+    },
+    {
+      label: 'Delete',
+      method: 'DELETE',
+      endpoint: '/dumps?file={file}',
+      destructive: true,
+      confirm: '{file} will be deleted. If its database was dropped, this may be the only copy.',
+    },
+  ],
+};
+
+export function describeUi(ui: UiSchemaBuilder, { id, displayName, order }: DatabaseDriver): UiDefinition {
+  return ui
+    .category('Databases')
+    .icon('Coin')
+    .addNavEntry(id, displayName, `/${id}`, 'Coin', order)
+    .addServiceCard(id)
+    .addPanel('key-value', { title: 'Connection', endpoint: '/connection', fields: CONNECTION })
+    .addPanel('table', DATABASES)
+    .addPanel('table', DUMPS)
+    .addMetricsChart(id)
+    .addLogViewer(id)
+    .addConfigEditor(id)
+    .addVersionSwitcher(id)
+    .build();
+}
