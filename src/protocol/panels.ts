@@ -13,6 +13,16 @@ export interface Field {
   copy?: boolean;
   /** Makes the value a link to this route of the console. `{key}` stands for a value of the row. */
   to?: string;
+  /** In a table with a `detail`, makes the value a button that opens its row. */
+  opens?: boolean;
+  /** In a key-value list, leaves the entry out while it has no value. */
+  optional?: boolean;
+}
+
+/** Holds where the row's value for `key` is among `in`. */
+export interface RowCondition {
+  key: string;
+  in: readonly unknown[];
 }
 
 export type HttpMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -38,7 +48,7 @@ export interface Action {
   /** Asks for a file, and sends it as the body, with its name in the query as `name`. */
   upload?: { accept?: string };
   /** Shows a row action only where the row's value for `key` is among `in`. */
-  when?: { key: string; in: readonly unknown[] };
+  when?: RowCondition;
 }
 
 interface Titled {
@@ -61,7 +71,51 @@ export interface MetricsChartProps extends ServicePanelProps {
   series?: readonly string[];
 }
 
-/** The endpoint returns an array of objects. */
+/** A drop-down above a paged table. */
+export interface TableFilter {
+  /** The name under which the table's endpoint gets the chosen value. It is absent until the user chooses. */
+  key: string;
+  label: string;
+  /** An endpoint that returns `[{ value, label }]`, the default first. */
+  options: string;
+}
+
+/** What the endpoint of a paged table returns. */
+export interface TablePage<Row = Record<string, unknown>> {
+  /** About `limit` of them. A search that has more to look through may return none, with a `next`. */
+  rows: Row[];
+  /** The `cursor` of the following page. Absent on the last. */
+  next?: string;
+  /** The number of rows on all pages, if it is known. */
+  total?: number;
+}
+
+export interface DetailTab {
+  label: string;
+  /**
+   * In their props, `{key}` stands for a value of the opened row. A table among them fills in the keys that the
+   * opened row lacks from its own rows.
+   */
+  panels: readonly { type: string; props: object }[];
+  when?: RowCondition;
+}
+
+/** The dialog of an opened row. `{key}` stands for a value of the row. */
+export interface RowDetail {
+  /**
+   * Returns more of the row. If it needs no other value than the `rowKey`, a row of a paged table stays open when
+   * it leaves the page.
+   */
+  endpoint?: string;
+  /** The default is an entry per key, or none if there are tabs. */
+  fields?: readonly Field[];
+  /** The default is the row's key. */
+  title?: string;
+  /** Shown below the fields, in a wide dialog. */
+  tabs?: readonly DetailTab[];
+}
+
+/** The endpoint returns an array of objects, unless the table is `paged`. */
 export interface TableProps extends Fetched {
   /** The default is a column per key of the first row. */
   columns?: readonly Field[];
@@ -70,7 +124,12 @@ export interface TableProps extends Fetched {
   actions?: readonly Action[];
   rowActions?: readonly Action[];
   /** Lets a row be opened, to show the row itself or what `endpoint` returns for it. */
-  detail?: { endpoint?: string; fields?: readonly Field[] };
+  detail?: RowDetail;
+  /**
+   * Leaves searching and paging to the endpoint, for data that is too large to send whole. It gets `q`, `cursor`,
+   * `limit` and the filters in its query, and returns a `TablePage`. Rows keep the endpoint's order.
+   */
+  paged?: { searchLabel?: string; filters?: readonly TableFilter[] };
   /** The default is 25. */
   pageSize?: number;
   /** Shown when there are no rows. */
@@ -93,6 +152,21 @@ export interface KeyValueProps extends Fetched {
   /** The default is an entry per key. */
   fields?: readonly Field[];
 }
+
+/** Preformatted text with a copy button. The endpoint returns `{ text, note? }`; the note is shown above it. */
+export type TextProps = Fetched;
+
+/**
+ * HTML that is not trusted. The endpoint returns `{ html, note? }`. Inline styles and `data:` images work, and web
+ * links open in a new tab. Scripts, forms, frames and all remote content are blocked.
+ */
+export type HtmlProps = Fetched;
+
+/** The empty page, with a policy of its own, in which an `html` panel shows its content. */
+export const HTML_FRAME_PATH = '/panel/blank';
+
+/** What that page may do. Without scripts, sharing the console's origin only lets the console fill it. */
+export const HTML_FRAME_SANDBOX = 'allow-same-origin allow-popups allow-popups-to-escape-sandbox';
 
 export interface ActionsProps extends Titled {
   actions: readonly Action[];
@@ -121,6 +195,8 @@ export interface PanelProps {
   table: TableProps;
   form: FormProps;
   'key-value': KeyValueProps;
+  text: TextProps;
+  html: HtmlProps;
   actions: ActionsProps;
   custom: CustomProps;
   'site-edit': SiteEditProps;

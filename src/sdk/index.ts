@@ -57,3 +57,4 @@ export * from './web-server/index.ts';
 export * from './database/driver.ts';
 export { databasePlugin } from './database/plugin.ts';
 export type { Toolbox } from './database/toolbox.ts';
+export type { DetailTab, TablePage } from '../protocol/panels.ts';

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import fastifyStatic from '@fastify/static';
+import { HTML_FRAME_PATH, HTML_FRAME_SANDBOX } from '../../protocol/panels.ts';
 import { Failure } from '../failure.ts';
 import type { App } from './app.ts';
 
@@ -13,6 +14,18 @@ const POLICY = [
   "base-uri 'none'",
   "form-action 'none'",
   "frame-ancestors 'none'",
+].join('; ');
+
+/** A `srcdoc` or `blob:` frame would inherit the policy above, which forbids inline styles. */
+const HTML_FRAME_POLICY = [
+  `sandbox ${HTML_FRAME_SANDBOX}`,
+  "default-src 'none'",
+  "style-src 'unsafe-inline'",
+  'img-src data:',
+  'font-src data:',
+  "base-uri 'none'",
+  "form-action 'none'",
+  "frame-ancestors 'self'",
 ].join('; ');
 
 export const SECURITY_HEADERS = {
@@ -37,6 +50,12 @@ export async function addSpaRoutes(app: App, packageRoot: string): Promise<void>
       .sendFile(request.params.file, join(root, 'assets')),
   );
   app.get('/favicon.svg', open, (_, reply) => reply.sendFile('favicon.svg'));
+  app.get(HTML_FRAME_PATH, open, (_, reply) =>
+    reply
+      .headers({ 'content-security-policy': HTML_FRAME_POLICY, 'x-dns-prefetch-control': 'off' })
+      .type('text/html; charset=utf-8')
+      .send('<!doctype html>'),
+  );
   app.get('/*', open, (_, reply) => reply.sendFile('index.html'));
 
   for (const path of ['/api', '/api/*', '/openapi/*']) {

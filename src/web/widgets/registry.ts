@@ -25,6 +25,8 @@ const WIDGETS: { [T in Exclude<keyof PanelProps, 'site-edit'>]: Widget<WidgetPro
   table: { component: lazy(() => import('./data/table.tsx')), needs: ['endpoint'] },
   form: { component: lazy(() => import('./data/form.tsx')), needs: ['endpoint', 'schema'], narrow: true },
   'key-value': { component: lazy(() => import('./data/key-value.tsx')), needs: ['endpoint'], narrow: true },
+  text: { component: lazy(() => import('./content/text.tsx')), needs: ['endpoint'] },
+  html: { component: lazy(() => import('./content/html.tsx')), needs: ['endpoint'] },
   actions: { component: lazy(() => import('./data/actions.tsx')), needs: ['actions'], narrow: true },
   custom: { component: lazy(() => import('./custom/custom-panel.tsx')), needs: ['src'] },
 };

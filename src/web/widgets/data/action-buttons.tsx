@@ -8,6 +8,7 @@ import { Dialog } from '../../ui/dialog.tsx';
 import { iconNamed } from '../../ui/icons.ts';
 import { toast, toastFailure } from '../../ui/toast.tsx';
 import { EndpointForm } from './endpoint-form.tsx';
+import { holds } from './row-templates.ts';
 
 interface ActionProps {
   pluginId: string;
@@ -46,7 +47,7 @@ function ActionButton({ pluginId, action, row }: ActionProps & { action: Action 
     if (file || !action.upload) await call(file);
   };
 
-  const offered = !row || !when || when.in.includes(row[when.key]);
+  const offered = !row || holds(when, row);
   return (
     <>
       {offered && (

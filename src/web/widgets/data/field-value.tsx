@@ -67,9 +67,10 @@ export function FieldValue({ field, row }: { field: Field; row: Row }) {
 }
 
 export function FieldList({ row, fields = fieldsOf(row) }: { row: Row; fields?: readonly Field[] }) {
+  const shown = fields.filter(({ key, optional }) => !optional || textOf(row[key]) !== '');
   return (
     <Facts
-      entries={fields.map((field) => [field.label, <FieldValue key={field.key} field={field} row={row} />])}
+      entries={shown.map((field) => [field.label, <FieldValue key={field.key} field={field} row={row} />])}
     />
   );
 }

@@ -1,6 +1,7 @@
 import type { Field } from '../../../protocol/panels.ts';
 import { textOf, type Row } from '../../api/plugin-endpoints.ts';
 import { matches } from '../../ui/search-box.tsx';
+import type { WidgetProps } from '../widget.ts';
 import { shownText } from './field-value.tsx';
 
 const COLLATOR = new Intl.Collator(undefined, { numeric: true });
@@ -22,3 +23,12 @@ export function arrange(rows: Row[], columns: readonly Field[], search: string, 
     return order.descending ? -rising : rising;
   });
 }
+
+/** A table's props, with their defaults filled in. */
+export type TableSetup = WidgetProps<'table'> & { pageSize: number; empty: string };
+
+/** A row without a key goes by its position. */
+export const keysFor =
+  (rows: Row[], rowKey = 'id') =>
+  (row: Row): string =>
+    textOf(row[rowKey]) || `row ${rows.indexOf(row) + 1}`;

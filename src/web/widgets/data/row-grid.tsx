@@ -1,0 +1,119 @@
+import { ArrowDown, ArrowUp, PanelRightOpen } from 'lucide-react';
+import type { Field } from '../../../protocol/panels.ts';
+import type { Row } from '../../api/plugin-endpoints.ts';
+import { Button } from '../../ui/button.tsx';
+import type { WidgetProps } from '../widget.ts';
+import { ActionButtons } from './action-buttons.tsx';
+import { FieldValue, isNumeric, shownText } from './field-value.tsx';
+import type { Order } from './table-rows.ts';
+
+interface Sorting {
+  order: Order | undefined;
+  onChange: (order: Order | undefined) => void;
+}
+
+interface RowGridProps {
+  table: WidgetProps<'table'>;
+  columns: readonly Field[];
+  rows: Row[];
+  keyOf: (row: Row) => string;
+  onOpen: (row: Row) => void;
+  /** Without it, the headings are plain text. */
+  sorting?: Sorting;
+}
+
+/** One page of a table. */
+export function RowGrid({ table, columns, rows, keyOf, onOpen, sorting }: RowGridProps) {
+  const { pluginId, title, detail, rowActions = [] } = table;
+  const needsOpener = detail !== undefined && !columns.some(({ opens }) => opens);
+  const hasTools = rowActions.length > 0 || needsOpener;
+  return (
+    <div className="relative overflow-x-auto">
+      <table aria-label={title} className="w-full tabular-nums">
+        <thead>
+          <tr className="border-b text-left text-xs text-muted">
+            {columns.map((column) =>
+              sorting ? (
+                <SortingHeading key={column.key} column={column} sorting={sorting} />
+              ) : (
+                <th
+                  key={column.key}
+                  className={`px-4 py-2 font-medium whitespace-nowrap ${alignmentOf(column)}`}
+                >
+                  {column.label}
+                </th>
+              ),
+            )}
+            {hasTools && (
+              <th>
+                <span className="sr-only">Actions</span>
+              </th>
+            )}
+          </tr>
+        </thead>
+        <tbody className="divide-y">
+          {rows.map((row) => (
+            <tr key={keyOf(row)}>
+              {columns.map((column) => (
+                <td key={column.key} className={`max-w-md px-4 py-2 wrap-break-word ${alignmentOf(column)}`}>
+                  {detail && column.opens ? (
+                    <button
+                      type="button"
+                      aria-haspopup="dialog"
+                      className={`link max-w-full min-w-32 text-left ${column.format === 'code' ? 'font-mono text-xs' : ''}`}
+                      onClick={() => onOpen(row)}
+                    >
+                      {shownText(column, row[column.key]).trim() || keyOf(row)}
+                    </button>
+                  ) : (
+                    <FieldValue field={column} row={row} />
+                  )}
+                </td>
+              ))}
+              {hasTools && (
+                <td className="px-4 py-1.5">
+                  <div className="flex justify-end gap-1.5">
+                    <ActionButtons pluginId={pluginId} actions={rowActions} row={row} />
+                    {needsOpener && (
+                      <Button
+                        small
+                        icon={PanelRightOpen}
+                        label={`Details of ${keyOf(row)}`}
+                        onClick={() => onOpen(row)}
+                      />
+                    )}
+                  </div>
+                </td>
+              )}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}
+
+const alignmentOf = (column: Field): string => (isNumeric(column) ? 'text-right' : '');
+
+function SortingHeading({ column, sorting }: { column: Field; sorting: Sorting }) {
+  const { order, onChange } = sorting;
+  const descending = order?.key === column.key ? order.descending : undefined;
+  const Arrow = descending ? ArrowDown : ArrowUp;
+  // Rising, falling, then the plugin's own order again.
+  const next = descending ? undefined : { key: column.key, descending: descending === false };
+  return (
+    <th
+      aria-sort={descending === undefined ? undefined : descending ? 'descending' : 'ascending'}
+      className="font-medium"
+    >
+      <button
+        type="button"
+        className={`flex w-full items-center gap-1 px-4 py-2 whitespace-nowrap -outline-offset-2 hover:text-text ${isNumeric(column) ? 'flex-row-reverse' : ''}`}
+        onClick={() => onChange(next)}
+      >
+        {column.label}
+        <Arrow aria-hidden size={12} className={descending === undefined ? 'invisible' : undefined} />
+      </button>
+    </th>
+  );
+}
