@@ -1,0 +1,168 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { codeOf, messageOf, writeDurably, type TablePage } from '../../sdk/index.ts';
+import { parseMail, type ParsedMail } from './parse.ts';
+import { digestOf, searchable, type Digest, type Envelope, type Summary } from './summary.ts';
+
+const MESSAGE_FILE = /^(\d{13})\.eml$/;
+const LEFTOVER = /\.(part|wdc-tmp)$/;
+/** How long the last parsed message is kept, since its dialog asks for several views of it. */
+const PARSED_MS = 10_000;
+
+interface Dependencies {
+  capacity(): number;
+  changed(): void;
+  warn(problem: string): void;
+}
+
+/**
+ * The stored messages. Each is `<id>.eml`, exactly as it was received, and its digest `<id>.json`. The id is the
+ * time of arrival in milliseconds.
+ */
+export class Inbox {
+  readonly #folder: string;
+  readonly #dependencies: Dependencies;
+  /** Oldest first. */
+  readonly #ids: Set<string>;
+  #lastId: number;
+  /** Changes and parsing take turns, so that at most one large message is being worked on. */
+  #turn: Promise<unknown> = Promise.resolve();
+  #parsed: { id: string; mail: ParsedMail; expiry: NodeJS.Timeout } | undefined;
+
+  private constructor(folder: string, ids: string[], dependencies: Dependencies) {
+    this.#folder = folder;
+    this.#ids = new Set(ids);
+    this.#lastId = Number(ids.at(-1) ?? 0);
+    this.#dependencies = dependencies;
+  }
+
+  static async open(folder: string, dependencies: Dependencies): Promise<Inbox> {
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    const names = await readdir(folder);
+    // These were never acknowledged.
+    for (const name of names) if (LEFTOVER.test(name)) await rm(join(folder, name), { force: true });
+    const ids = names.flatMap((name) => MESSAGE_FILE.exec(name)?.[1] ?? []);
+    return new Inbox(folder, ids.toSorted(), dependencies);
+  }
+
+  get count(): number {
+    return this.#ids.size;
+  }
+
+  /** When this resolves, the message survives a power cut. When it rejects, nothing of the message is left. */
+  async add(content: AsyncIterable<Buffer>, envelope: Envelope): Promise<Summary> {
+    const partial = join(this.#folder, `${randomUUID()}.part`);
+    try {
+      await mkdir(this.#folder, { recursive: true, mode: 0o700 });
+      await writeFile(partial, content, { mode: 0o600, flush: true });
+      return await this.#inTurn(() => this.#admit(partial, envelope));
+    } catch (error) {
+      await rm(partial, { force: true }).catch(() => {});
+      throw error;
+    }
+  }
+
+  /** Newest first. Every word of `search` must occur. `before` is an id, so new mail does not shift later pages. */
+  async page(search: string, before: string | undefined, limit: number, signal: AbortSignal) {
+    const words = searchable(search).split(/\s+/).filter(Boolean);
+    const page: TablePage<Summary> = { rows: [], total: words.length === 0 ? this.count : undefined };
+    for (const id of [...this.#ids].filter((each) => !before || each < before).toReversed()) {
+      signal.throwIfAborted();
+      const digest = await this.digest(id);
+      if (!digest || !words.every((word) => digest.words.includes(word))) continue;
+      if (page.rows.length === limit) return { ...page, next: page.rows.at(-1)!.id };
+      page.rows.push(digest.summary);
+    }
+    return page;
+  }
+
+  /** Like `source` and `parsed`, it resolves to `undefined` if there is no such message. */
+  async digest(id: string): Promise<Digest | undefined> {
+    if (!this.#ids.has(id)) return undefined;
+    const stored = await readFile(this.#pathOf(id, 'json'), 'utf8')
+      .then((text) => JSON.parse(text) as Digest | null)
+      .catch(() => undefined);
+    if (stored?.format === 1 && stored.summary?.id === id) return stored;
+    // A digest that is damaged, or of another version, costs only the envelope.
+    const [source, mail] = [await this.source(id), await this.parsed(id)];
+    return source && mail && digestOf(id, mail, source.length, { sender: '', recipients: [] });
+  }
+
+  async source(id: string): Promise<Buffer | undefined> {
+    if (!this.#ids.has(id)) return undefined;
+    return readFile(this.#pathOf(id, 'eml')).catch((error: unknown) => {
+      if (codeOf(error) !== 'ENOENT') throw error;
+      this.#ids.delete(id);
+      return undefined;
+    });
+  }
+
+  parsed(id: string): Promise<ParsedMail | undefined> {
+    return this.#inTurn(async () => {
+      if (this.#parsed?.id === id && this.#ids.has(id)) return this.#parsed.mail;
+      const source = await this.source(id);
+      if (!source) return undefined;
+      clearTimeout(this.#parsed?.expiry);
+      this.#parsed = undefined;
+      const mail = await parseMail(source);
+      this.#parsed = { id, mail, expiry: setTimeout(() => (this.#parsed = undefined), PARSED_MS).unref() };
+      return mail;
+    });
+  }
+
+  /** Resolves to whether there was such a message. */
+  delete(id: string): Promise<boolean> {
+    return this.#inTurn(async () => (await this.#remove(this.#ids.has(id) ? [id] : [])) > 0);
+  }
+
+  /** Resolves to the number of messages that there were. */
+  clear(): Promise<number> {
+    return this.#inTurn(() => this.#remove([...this.#ids]));
+  }
+
+  async #admit(partial: string, envelope: Envelope): Promise<Summary> {
+    this.#lastId = Math.max(Date.now(), this.#lastId + 1);
+    const id = String(this.#lastId).padStart(13, '0');
+    const source = await readFile(partial);
+    const digest = digestOf(id, await parseMail(source), source.length, envelope);
+    try {
+      await rename(partial, this.#pathOf(id, 'eml'));
+      // This syncs the folder, and with it the rename.
+      await writeDurably(this.#pathOf(id, 'json'), JSON.stringify(digest));
+    } catch (error) {
+      await this.#remove([id]).catch(() => {});
+      throw error;
+    }
+    this.#ids.add(id);
+    await this.#remove([...this.#ids].slice(0, -this.#dependencies.capacity())).catch((error: unknown) =>
+      this.#dependencies.warn(`Old messages could not be deleted: ${messageOf(error)}`),
+    );
+    this.#dependencies.changed();
+    return digest.summary;
+  }
+
+  async #remove(ids: string[]): Promise<number> {
+    for (const id of ids) {
+      await rm(this.#pathOf(id, 'json'), { force: true });
+      await rm(this.#pathOf(id, 'eml'), { force: true });
+      this.#ids.delete(id);
+    }
+    if (ids.length > 0) this.#dependencies.changed();
+    return ids.length;
+  }
+
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#turn.then(work);
+    // Without the result, which would stay in memory until the next turn.
+    this.#turn = result.then(
+      () => {},
+      () => {},
+    );
+    return result;
+  }
+
+  #pathOf(id: string, extension: 'eml' | 'json'): string {
+    return join(this.#folder, `${id}.${extension}`);
+  }
+}

@@ -1,0 +1,32 @@
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { PhpSettings, type WdcPlugin } from '../../sdk/index.ts';
+import { Catcher } from './catcher.ts';
+import { Inbox } from './inbox.ts';
+import { addRoutes } from './routes.ts';
+import { runSendmail, SENDMAIL_FLAG, sendmailCommand } from './sendmail.ts';
+import { PORT_FILE, type MailSettings } from './settings.ts';
+import { describeUi } from './ui.ts';
+
+// A plugin is built into one file, so this one is also the program that PHP runs.
+if (process.argv[2] === SENDMAIL_FLAG) process.exitCode = await runSendmail(process.argv.slice(3));
+
+export default {
+  async initialize(services, ctx) {
+    const { dataDir, events, logger, settings, supervisor } = ctx;
+    const inbox = await Inbox.open(join(dataDir, 'messages'), {
+      capacity: () => settings.get('maxMessages'),
+      changed: () => events.emitDataChanged(),
+      warn: (problem) => logger.warn(problem),
+    });
+    const catcher = new Catcher(ctx, inbox);
+    const sendmail = sendmailCommand(fileURLToPath(import.meta.url), join(dataDir, PORT_FILE));
+
+    services.addValue(PhpSettings, { ini: async () => ({ sendmail_path: sendmail }) });
+    addRoutes(ctx, inbox, sendmail);
+    settings.onChange(() => catcher.applySettings());
+    await supervisor.define(catcher.definition());
+  },
+
+  getUiDefinition: describeUi,
+} satisfies WdcPlugin<MailSettings>;
