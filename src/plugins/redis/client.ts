@@ -1,4 +1,5 @@
 import { connect, type Socket } from 'node:net';
+import { bytesIn, RedisRefusal, ReplyReader, type Reply } from './replies.ts';
 import { HOST } from './settings.ts';
 
 const TIMEOUT_MS = 3000;
@@ -7,23 +8,20 @@ const CRLF = '\r\n';
 type Argument = string | Buffer;
 
 interface Waiter {
-  resolve(reply: string): void;
+  resolve(reply: Reply): void;
   reject(error: Error): void;
 }
-
-/** Redis answered, and the answer was an error. */
-export class RedisRefusal extends Error {}
 
 function encode(args: Argument[]): Buffer {
   const parts = args.flatMap((arg) => [`$${Buffer.byteLength(arg)}${CRLF}`, arg, CRLF]);
   return Buffer.concat([`*${args.length}${CRLF}`, ...parts].map((part) => Buffer.from(part)));
 }
 
-/** One connection, for commands whose reply is a single string. Once it has failed, every command fails. */
+/** One connection. Once it has failed, every command fails. */
 export class RedisClient {
   readonly #socket: Socket;
   readonly #waiting: Waiter[] = [];
-  #received = Buffer.alloc(0);
+  readonly #reader = new ReplyReader();
   #failure: Error | undefined;
 
   constructor(port: number, password: Buffer | undefined) {
@@ -35,16 +33,27 @@ export class RedisClient {
     if (password) this.send('AUTH', password).catch(() => {});
   }
 
-  send(...args: Argument[]): Promise<string> {
+  /** For a command whose reply is one string. */
+  async send(...args: Argument[]): Promise<string> {
+    return bytesIn(await this.ask(...args)).toString();
+  }
+
+  /** Commands that are asked without waiting travel together. */
+  ask(...args: Argument[]): Promise<Reply> {
     if (this.#failure) return Promise.reject(this.#failure);
     const timer = setTimeout(
       () => this.#fail(new Error(`no answer came within ${TIMEOUT_MS / 1000} s`)),
       TIMEOUT_MS,
     );
-    return new Promise<string>((resolve, reject) => {
+    return new Promise<Reply>((resolve, reject) => {
       this.#waiting.push({ resolve, reject });
       this.#socket.write(encode(args));
     }).finally(() => clearTimeout(timer));
+  }
+
+  /** From now on, only so many bytes of each string in a reply are kept. One value can hold 512 MB. */
+  cutStringsAt(bytes: number): void {
+    this.#reader.longestString = bytes;
   }
 
   close(): void {
@@ -52,26 +61,14 @@ export class RedisClient {
   }
 
   #receive(piece: Buffer): void {
-    this.#received = Buffer.concat([this.#received, piece]);
-    while (this.#takeReply());
-  }
-
-  /** Returns whether a whole reply had arrived. */
-  #takeReply(): boolean {
-    const headEnd = this.#received.indexOf(CRLF);
-    if (headEnd < 0) return false;
-    const head = this.#received.toString('utf8', 0, headEnd);
-    const isBulk = /^\$\d+$/.test(head);
-    const start = isBulk ? headEnd + CRLF.length : 1;
-    const end = isBulk ? start + Number(head.slice(1)) : headEnd;
-    if (this.#received.length < end + CRLF.length) return false;
-
-    const text = this.#received.toString('utf8', start, end);
-    this.#received = this.#received.subarray(end + CRLF.length);
-    if (isBulk || head.startsWith('+')) this.#waiting.shift()?.resolve(text);
-    else if (head.startsWith('-')) this.#waiting.shift()?.reject(new RedisRefusal(text));
-    else this.#fail(new Error('the answer was not one that Redis gives'));
-    return true;
+    try {
+      for (const reply of this.#reader.read(piece)) {
+        if (reply instanceof RedisRefusal) this.#waiting.shift()?.reject(reply);
+        else this.#waiting.shift()?.resolve(reply);
+      }
+    } catch (error) {
+      this.#fail(error as Error);
+    }
   }
 
   #fail(error: Error): void {

@@ -4,6 +4,7 @@ import type { WdcPlugin } from '../../sdk/index.ts';
 import { applySettings } from './apply-settings.ts';
 import { GENERATED_FILE } from './config.ts';
 import { connectionDetails } from './connection.ts';
+import { addKeyRoutes } from './key-routes.ts';
 import { Monitor } from './monitor.ts';
 import { readPassword } from './password.ts';
 import { serviceDefinition, writeGeneratedConfig } from './service-definition.ts';
@@ -17,6 +18,7 @@ export default {
     endpoints
       .get('/info', () => monitor.info())
       .get('/connection', async () => connectionDetails(settings.get('port'), await readPassword(dataDir)));
+    addKeyRoutes(ctx, () => monitor.connect());
     settings.onChange((_current, previous) => applySettings(ctx, previous));
     // Defining a service announces its state, so this also picks up a Redis that outlived the last plugin process.
     supervisor.onChange((service) => {

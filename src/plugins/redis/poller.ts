@@ -1,8 +1,9 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf, type MetricSeries, type MetricsSample } from '../../sdk/index.ts';
-import { RedisRefusal, type RedisClient } from './client.ts';
+import type { RedisClient } from './client.ts';
 import { CUSTOM_FILE } from './config.ts';
 import { parseInfo, type RedisInfo } from './info.ts';
+import { RedisRefusal } from './replies.ts';
 
 const INTERVAL_MS = 1000;
 const WHILE_LOADING_MS = 100;

@@ -27,7 +27,7 @@ test('it is off until enabled, then runs on loopback, and leaves nothing when di
   expect((await daemon.request('GET', '/api/plugin/wdc.redis/info')).status).toBe(404);
 });
 
-test('its page has the six panels, and what to copy follows the port', async ({ skip }) => {
+test('its page has its panels, and what to copy follows the port', async ({ skip }) => {
   const redis = await startRedis(skip);
   const ui = await redis.daemon.get('/api/plugins/wdc.redis/ui');
   expect(ui).toMatchObject({
@@ -37,6 +37,7 @@ test('its page has the six panels, and what to copy follows the port', async ({ 
   expect(ui.panels.map(({ type }) => type)).toEqual([
     'service-card',
     'key-value',
+    'table',
     'metrics-chart',
     'log-viewer',
     'config-editor',

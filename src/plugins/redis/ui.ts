@@ -1,5 +1,43 @@
-import type { UiDefinition, UiSchemaBuilder } from '../../sdk/index.ts';
+import type { PanelProps, UiDefinition, UiSchemaBuilder } from '../../sdk/index.ts';
 import { SERVICE } from './settings.ts';
+
+const KEYS: PanelProps['table'] = {
+  title: 'Keys',
+  endpoint: '/keys',
+  paged: {
+    searchLabel: 'Text, or a pattern: user:*',
+    filters: [{ key: 'db', label: 'Database', options: '/databases' }],
+  },
+  pageSize: 10,
+  empty: 'This database has no keys.',
+  columns: [
+    { key: 'name', label: 'Key', format: 'code', opens: true },
+    { key: 'type', label: 'Type' },
+    { key: 'ttlSeconds', label: 'Expires in', format: 'duration' },
+    { key: 'length', label: 'Length', format: 'number' },
+    { key: 'memoryBytes', label: 'Memory', format: 'bytes' },
+  ],
+  rowActions: [
+    {
+      label: 'Delete',
+      endpoint: '/keys/{id}',
+      method: 'DELETE',
+      destructive: true,
+      confirm: 'The key {name} and its value will be lost.',
+    },
+  ],
+  detail: {
+    title: '{name}',
+    endpoint: '/keys/{id}',
+    fields: [
+      { key: 'type', label: 'Type' },
+      { key: 'ttlSeconds', label: 'Expires in', format: 'duration', optional: true },
+      { key: 'length', label: 'Length', format: 'number', optional: true },
+      { key: 'memoryBytes', label: 'Memory', format: 'bytes', optional: true },
+    ],
+    tabs: [{ label: 'Value', panels: [{ type: 'text', props: { endpoint: '/keys/{id}/value' } }] }],
+  },
+};
 
 export function describeUi(ui: UiSchemaBuilder): UiDefinition {
   return ui
@@ -15,6 +53,7 @@ export function describeUi(ui: UiSchemaBuilder): UiDefinition {
         { key: 'env', label: '.env', format: 'code', copy: true },
       ],
     })
+    .addPanel('table', KEYS)
     .addMetricsChart(SERVICE)
     .addLogViewer(SERVICE)
     .addConfigEditor(SERVICE)
