@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { AxeBuilder } from '@axe-core/playwright';
-import { button, expect, plugin, test, toasts, visit } from './support/index.ts';
+import { enableRedis } from '../src/plugins/redis/fixtures/redis.ts';
+import { button, expect, needsProgram, plugin, test, toasts, visit } from './support/index.ts';
 
 const TABLE = {
   title: 'Files',
@@ -137,4 +138,22 @@ test('a file that is uploaded comes back the same, and a refused download says w
   expect((await readFile(await (await saving).path())).equals(file.buffer)).toBe(true);
   await button(page, 'Save').first().click();
   await expect(toasts(page).last()).toContainText('It is locked.');
+});
+
+test("Redis's keys can be found in another database, read and deleted", async ({ page, startDaemon }) => {
+  needsProgram('redis-server');
+  const redis = await enableRedis(await startDaemon());
+  await redis.cli('-n', '2', 'mset', 'cart:{id}/1', 'tea', 'user:1', 'Ada');
+  await visit(page, redis.daemon, '/redis');
+  await expect(page.getByText('This database has no keys.')).toBeVisible();
+  await page.getByRole('combobox', { name: 'Database' }).selectOption('Database 2 (2)');
+  await page.getByRole('searchbox', { name: 'Text or pattern' }).fill('cart:*');
+  await expect(names(page)).toHaveText(['cart:{id}/1']);
+  await button(page, 'cart:{id}/1').click();
+  await expect(page.getByRole('dialog', { name: 'cart:{id}/1' }).locator('pre')).toHaveText('tea');
+  await page.keyboard.press('Escape');
+  await button(page, 'Delete').click();
+  await button(page.getByRole('dialog'), 'Delete').click();
+  await expect(page.getByText('Nothing matches the search.')).toBeVisible();
+  expect(await redis.cli('-n', '2', 'randomkey')).toBe('user:1');
 });

@@ -2,6 +2,8 @@ import { describeAddresses, type ParsedMail } from './parse.ts';
 
 const LONGEST_FIELD = 300;
 const SEARCHED_CHARACTERS = 100_000;
+/** Taking the tags out of a whole large message would use up the plugin's memory. */
+const SEARCHED_MARKUP = 1_000_000;
 
 /** What the client said in SMTP, which may differ from the headers. Only this names blind copies. */
 export interface Envelope {
@@ -55,7 +57,7 @@ export function digestOf(id: string, mail: ParsedMail, size: number, envelope: E
     envelope.sender,
     ...envelope.recipients,
     ...attachments.map(({ filename }) => filename ?? ''),
-    (text ?? html.replaceAll(/<[^<>]*>/g, ' ')).slice(0, SEARCHED_CHARACTERS),
+    (text ?? html.slice(0, SEARCHED_MARKUP).replaceAll(/<[^<>]*>/g, ' ')).slice(0, SEARCHED_CHARACTERS),
   ];
   return { format: 1, summary, envelope, words: searchable(words.join('\n').slice(0, SEARCHED_CHARACTERS)) };
 }

@@ -5,7 +5,7 @@ const KEYS: PanelProps['table'] = {
   title: 'Keys',
   endpoint: '/keys',
   paged: {
-    searchLabel: 'Text, or a pattern: user:*',
+    searchLabel: 'Text or pattern*',
     filters: [{ key: 'db', label: 'Database', options: '/databases' }],
   },
   pageSize: 10,

@@ -66,7 +66,12 @@ function Content({ pluginId, detail: { fields, tabs }, row, url }: Props) {
           />
         </div>
       )}
-      {tab && <PanelGrid key={tab.label} pluginId={pluginId} panels={panelsFor(tab, row)} />}
+      {tab && (
+        // The dialog is centred, so a short tab would move the buttons from under the pointer.
+        <div key={tab.label} className={offered.length > 1 ? 'min-h-[60vh]' : undefined}>
+          <PanelGrid pluginId={pluginId} panels={panelsFor(tab, row)} />
+        </div>
+      )}
     </div>
   );
 }

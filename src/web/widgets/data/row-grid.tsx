@@ -60,7 +60,7 @@ export function RowGrid({ table, columns, rows, keyOf, onOpen, sorting }: RowGri
                     <button
                       type="button"
                       aria-haspopup="dialog"
-                      className={`link max-w-full min-w-32 text-left ${column.format === 'code' ? 'font-mono text-xs' : ''}`}
+                      className={`link min-w-32 text-left wrap-anywhere ${column.format === 'code' ? 'font-mono text-xs' : ''}`}
                       onClick={() => onOpen(row)}
                     >
                       {shownText(column, row[column.key]).trim() || keyOf(row)}
@@ -93,7 +93,8 @@ export function RowGrid({ table, columns, rows, keyOf, onOpen, sorting }: RowGri
   );
 }
 
-const alignmentOf = (column: Field): string => (isNumeric(column) ? 'text-right' : '');
+const alignmentOf = (column: Field): string =>
+  isNumeric(column) ? 'text-right whitespace-nowrap *:whitespace-nowrap' : '';
 
 function SortingHeading({ column, sorting }: { column: Field; sorting: Sorting }) {
   const { order, onChange } = sorting;
