@@ -13,6 +13,8 @@ export const PACKAGES = {
   mariadbd: 'mariadb-server',
   pg_ctlcluster: 'postgresql',
   curl: 'curl',
+  openssl: 'openssl',
+  git: 'git',
   setpriv: 'util-linux',
   promtool: 'prometheus',
   lsof: 'lsof',

@@ -2,13 +2,12 @@ import { access, constants, stat, statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Finding } from './findings.ts';
 import { formatBytes } from './format.ts';
+import { shellWord } from './shell-word.ts';
 
 const MB = 1024 * 1024;
 const LOW_SPACE = { warn: 1024 * MB, fail: 100 * MB };
 const FOLDERS = ['.', 'plugins', 'installed', 'logs', 'metrics'];
 const PRIVATE = { '.': '700', 'daemon.port': '600' };
-
-const quoted = (path: string): string => `'${path.replaceAll("'", String.raw`'\''`)}'`;
 
 async function permissionFindings(home: string): Promise<Finding[]> {
   const topic = 'Folders';
@@ -17,14 +16,14 @@ async function permissionFindings(home: string): Promise<Finding[]> {
   for (const path of FOLDERS.map((name) => join(home, name))) {
     if (!(await statOf(path))) continue;
     await access(path, constants.R_OK | constants.W_OK | constants.X_OK).catch(() => {
-      const remedy = `Make it yours and writable: \`sudo chown -R "$USER" ${quoted(path)} && chmod -R u+rwX ${quoted(path)}\``;
+      const remedy = `Make it yours and writable: \`sudo chown -R "$USER" ${shellWord(path)} && chmod -R u+rwX ${shellWord(path)}\``;
       findings.push({ topic, level: 'fail', message: `${path} cannot be written.`, remedy });
     });
   }
   for (const [name, mode] of Object.entries(PRIVATE)) {
     const path = join(home, name);
     if (((await statOf(path))?.mode ?? 0) & 0o077) {
-      const remedy = `Run \`chmod ${mode} ${quoted(path)}\`, then \`wdc token --rotate\`.`;
+      const remedy = `Run \`chmod ${mode} ${shellWord(path)}\`, then \`wdc token --rotate\`.`;
       findings.push({ topic, level: 'warn', message: `${path} is open to other users.`, remedy });
     }
   }

@@ -32,8 +32,8 @@ export interface Certificate {
 }
 
 export interface Certificates {
-  /** One certificate per list of names, in the same order. A list starts with the site's domain. */
-  issue(nameLists: string[][]): Promise<Certificate[]>;
+  /** For each list of names, in order, a certificate or why there is none. A list starts with the site's domain. */
+  issue(nameLists: string[][]): Promise<(Certificate | { error: string })[]>;
 }
 
 /** A site as a web server gets it. Names are lower-case ASCII, and an alias may start with `*.`. */

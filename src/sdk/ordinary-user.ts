@@ -15,6 +15,11 @@ export interface OrdinaryUser {
 export function ordinaryUser(): OrdinaryUser | undefined {
   if (process.getuid?.() !== 0) return undefined;
   const identity = [`--reuid=${NOBODY}`, `--regid=${NOBODY}`, '--clear-groups'];
-  const wrapper = ['setpriv', ...identity, '--inh-caps=+dac_override', '--ambient-caps=+dac_override', '--'];
-  return { uid: NOBODY, gid: NOBODY, wrapper };
+  // Without the secure bit, `access` ignores the capability, and a server cannot find its own files.
+  const capability = [
+    '--inh-caps=+dac_override',
+    '--ambient-caps=+dac_override',
+    '--securebits=+no_setuid_fixup',
+  ];
+  return { uid: NOBODY, gid: NOBODY, wrapper: ['setpriv', ...identity, ...capability, '--'] };
 }

@@ -67,6 +67,8 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
       .looseObject({ endpoint: z.string(), method, schema: formSchemaSchema, load: readable.optional() })
       .superRefine((form, context) => void calls(context, form.method ?? 'POST', form.endpoint)),
     'key-value': z.looseObject({ endpoint: readable, fields }),
+    text: z.looseObject({ endpoint: readable }),
+    html: z.looseObject({ endpoint: readable }),
     actions: z.looseObject({ actions }),
     custom: z.looseObject({
       src: z

@@ -15,7 +15,7 @@ import {
   type Release,
 } from '../../protocol/packages.ts';
 import { Failure, listOf } from '../failure.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 import type { DaemonOptions } from '../options.ts';
 import type { Home } from '../store/home-lock.ts';
 import { JsonFile } from '../store/json-file.ts';

@@ -5,7 +5,7 @@ import type { Settings, ToggleResult } from '../../protocol/plugins.ts';
 import type { ActivityLog } from '../activity/activity-log.ts';
 import { Failure, listOf, sentence } from '../failure.ts';
 import { seconds, waitAtMost, withDeadline } from '../flow/deadline.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 import type { LogStore } from '../logs/log-store.ts';
 import type { Sampler } from '../metrics/sampler.ts';
 import type { DaemonOptions } from '../options.ts';

@@ -7,7 +7,7 @@ import type { ServiceInfo } from '../../protocol/services.ts';
 import { Failure, sentence } from '../failure.ts';
 import { Backoff } from '../flow/backoff.ts';
 import { seconds, withDeadline } from '../flow/deadline.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 import type { Log } from '../logs/log.ts';
 import type { Sampler } from '../metrics/sampler.ts';
 import type { Spawner } from '../os/spawner.ts';

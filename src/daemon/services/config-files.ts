@@ -13,7 +13,7 @@ import type { ActivityLog } from '../activity/activity-log.ts';
 import type { EventHub } from '../events/event-hub.ts';
 import { Failure, sentence } from '../failure.ts';
 import { seconds, withDeadline } from '../flow/deadline.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 import type { Limits } from '../store/limits.ts';
 import { ConfigHistory, revisionOf } from './config-history.ts';
 import type { Launcher } from './launcher.ts';

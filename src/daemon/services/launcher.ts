@@ -26,6 +26,8 @@ export class Launcher {
   readonly #os: Platform;
   readonly #spawner: Spawner;
   readonly #binariesRoot: string;
+  /** The command for which each definition was last prepared. */
+  readonly #prepared = new WeakMap<ServiceSpec, string>();
 
   constructor(os: Platform, spawner: Spawner, binariesRoot: string) {
     this.#os = os;
@@ -91,9 +93,13 @@ export class Launcher {
       return run;
     }
 
-    // While the plugin is down, the service makes do with what was prepared last time.
-    if (host && spec.hooks.includes('prepare'))
-      await untilAborted(host.runHook(spec.id, 'prepare', input, signal), signal);
+    if (spec.hooks.includes('prepare')) {
+      if (host) await untilAborted(host.runHook(spec.id, 'prepare', input, signal), signal);
+      // While the plugin is down, the service makes do with what was prepared last time, if that was for this program.
+      else if (this.#prepared.get(spec) !== command)
+        throw new Error('its plugin must be running to prepare it');
+      this.#prepared.set(spec, command);
+    }
     const cwd = folderOf(launch);
     if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
       throw new Error(`its folder ${cwd} does not exist`);

@@ -5,7 +5,7 @@ import type { ServiceSpec } from '../../protocol/service-definition.ts';
 import type { ServiceInfo } from '../../protocol/services.ts';
 import { Failure, sentence } from '../failure.ts';
 import { Backoff, type BackoffLimits } from '../flow/backoff.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 import type { Log } from '../logs/log.ts';
 import type { StateStore, ServiceRecord } from '../store/state-store.ts';
 import { lastLinesOf, quoteOutput } from './last-lines.ts';

@@ -16,7 +16,10 @@ const runtimesSchema = z.array(
   z.object({ version: z.string(), socket: z.string(), cli: z.string().nullable(), isDefault: z.boolean() }),
 );
 const certificatesSchema = z.array(
-  z.object({ certFile: z.string(), keyFile: z.string(), fingerprint: z.string() }),
+  z.union([
+    z.object({ certFile: z.string(), keyFile: z.string(), fingerprint: z.string() }),
+    z.object({ error: z.string() }),
+  ]),
 );
 
 export interface Server {
@@ -85,11 +88,18 @@ export class SiteProviders {
   }
 
   /** By domain. */
-  certificates(sites: readonly Site[]): Promise<Supply<Map<string, contracts.Certificate>>> {
+  async certificates(sites: readonly Site[]): Promise<Map<string, Supply<contracts.Certificate>>> {
     const nameLists = sites.map(({ domain, aliases }) => [domain, ...aliases]);
-    return supply(this.#certificates()[0], 'certificates', async (provider) => {
-      const issued = await ask(provider, certificatesSchema.length(sites.length), 'issue', nameLists);
-      return new Map(sites.map(({ domain }, n) => [domain, issued[n]!]));
-    });
+    const { value: issued, missing } = await supply(this.#certificates()[0], 'certificates', (provider) =>
+      ask(provider, certificatesSchema.length(sites.length), 'issue', nameLists),
+    );
+    const supplyOf = (n: number): Supply<contracts.Certificate> => {
+      if (!issued) return { missing };
+      const answer = issued[n]!;
+      return 'error' in answer
+        ? { missing: `it got no certificate: ${sentence(answer.error)}` }
+        : { value: answer };
+    };
+    return new Map(sites.map(({ domain }, n) => [domain, supplyOf(n)]));
   }
 }

@@ -16,7 +16,7 @@ export interface Outcome {
 
 interface Supplies {
   php: Supply<PhpRuntime[]>;
-  certificates: Supply<Map<string, Certificate>>;
+  certificates: Map<string, Supply<Certificate>>;
 }
 
 export const unserved = (error: string): Outcome => ({ url: null, httpPort: null, error, warnings: [] });
@@ -41,10 +41,9 @@ function resolve(
   server: Server,
   { php, certificates }: Supplies,
 ): { served: ServedSite; warnings: string[] } {
-  const { domain, aliases, documentRoot, upstreamPort, sslEnabled, phpVersion } = site;
-  const certificate = certificates.value?.get(domain) ?? null;
-  const warnings =
-    sslEnabled && certificates.missing ? [`It has no HTTPS, since ${certificates.missing}`] : [];
+  const { domain, aliases, documentRoot, upstreamPort, phpVersion } = site;
+  const { value: certificate = null, missing: noHttps } = certificates.get(domain) ?? {};
+  const warnings = noHttps ? [`It has no HTTPS, since ${noHttps}`] : [];
   if (documentRoot === null)
     return { served: { domain, aliases, certificate, kind: 'proxy', upstreamPort: upstreamPort! }, warnings };
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { writeDurably } from '../../protocol/durable-file.ts';
 import { newToken, PORT_FILE, STARTING_FILE, TOKEN_FILE } from '../../protocol/home.ts';
 import { codeOf } from '../../protocol/message-of.ts';
-import { SerialQueue } from '../flow/serial-queue.ts';
+import { SerialQueue } from '../../protocol/serial-queue.ts';
 
 export function sameSecret(given: string, expected: string): boolean {
   const [a, b] = [Buffer.from(given), Buffer.from(expected)];

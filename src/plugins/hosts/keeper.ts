@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdir, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { messageOf, oneAtATime, shellWord, writeDurably, type PluginContext } from '../../sdk/index.ts';
+import { messageOf, SerialQueue, shellWord, writeDurably, type PluginContext } from '../../sdk/index.ts';
 import { backUp } from './backups.ts';
 import { withBlock } from './block.ts';
 import { mayWrite, overwrite, readHosts } from './hosts-file.ts';
@@ -13,7 +13,7 @@ export type Standing =
 /** Compares a hosts file with the names that it should hold, and brings it up to date. Never rejects. */
 export class Keeper {
   readonly #ctx: Pick<PluginContext, 'dataDir' | 'logger'>;
-  readonly #inTurn = oneAtATime();
+  readonly #turns = new SerialQueue();
 
   constructor(ctx: Pick<PluginContext, 'dataDir' | 'logger'>) {
     this.#ctx = ctx;
@@ -44,15 +44,17 @@ export class Keeper {
     names: string[],
     ifWritable: (current: Buffer, wanted: Buffer) => Promise<Standing>,
   ): Promise<Standing> {
-    return this.#inTurn(async (): Promise<Standing> => {
-      const current = await readHosts(path);
-      const wanted = withBlock(current, names);
-      if (wanted.equals(current)) return { state: 'current', message: `${path} is up to date.` };
-      return (await mayWrite(path)) ? ifWritable(current, wanted) : this.#stage(path, current, wanted);
-    }).catch((error: unknown) => ({
-      state: 'failed',
-      message: `${path} cannot be updated: ${messageOf(error)}`,
-    }));
+    return this.#turns
+      .run(async (): Promise<Standing> => {
+        const current = await readHosts(path);
+        const wanted = withBlock(current, names);
+        if (wanted.equals(current)) return { state: 'current', message: `${path} is up to date.` };
+        return (await mayWrite(path)) ? ifWritable(current, wanted) : this.#stage(path, current, wanted);
+      })
+      .catch((error: unknown) => ({
+        state: 'failed',
+        message: `${path} cannot be updated: ${messageOf(error)}`,
+      }));
   }
 
   async #stage(path: string, current: Buffer, wanted: Buffer): Promise<Standing> {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import {
-  oneAtATime,
+  SerialQueue,
   SiteDirectory,
   writeDurably,
   type PhpRuntime,
@@ -19,9 +19,9 @@ import { SERVICE, type PhpPluginSettings } from './settings.ts';
 export class Pools {
   readonly #ctx: PluginContext<PhpPluginSettings>;
   readonly #ini: IniFiles;
-  readonly #scans = oneAtATime();
-  readonly #reloads = oneAtATime();
-  readonly #writes = oneAtATime();
+  readonly #scans = SerialQueue();
+  readonly #reloads = SerialQueue();
+  readonly #writes = SerialQueue();
   /** By service: the pool as it was last started or reloaded, and all the config that it then read. */
   readonly #loaded = new Map<string, { pool: Pool; config: string }>();
   #installed: (Installation & Pool)[] = [];

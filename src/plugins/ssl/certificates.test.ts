@@ -128,6 +128,7 @@ test('a damaged or lost CA is reported, and replaced only when asked', async () 
     message: expect.stringContaining('ca-key.pem is damaged'),
   });
   expect(await ssl.addSite('new.localhost')).toBeNull();
+  expect(await ssl.certificateOf('shop.localhost')).toEqual(first);
   expect((await daemon.get('/api/sites/new.localhost')).warnings[0]).toMatch(
     /ca-key.pem is damaged.*Replace the CA/,
   );

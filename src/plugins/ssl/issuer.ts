@@ -1,7 +1,7 @@
 import {
-  oneAtATime,
+  SerialQueue,
   SiteDirectory,
-  type Certificate,
+  type Certificates,
   type PluginContext,
   type SiteInfo,
 } from '../../sdk/index.ts';
@@ -20,7 +20,7 @@ export class Issuer {
   readonly authority: Authority;
   readonly #ctx: PluginContext;
   readonly #certificates: SiteCertificates;
-  readonly #inTurn = oneAtATime();
+  readonly #turns = new SerialQueue();
   #hasFailed = false;
 
   constructor(ctx: PluginContext) {
@@ -29,13 +29,12 @@ export class Issuer {
     this.#certificates = new SiteCertificates(ctx, this.authority);
   }
 
-  issue(nameLists: string[][]): Promise<Certificate[]> {
-    return this.#inTurn(() =>
-      this.#certificates.issue(nameLists).catch((error: unknown) => {
-        this.#hasFailed = true;
-        throw error;
-      }),
-    );
+  issue(nameLists: string[][]): ReturnType<Certificates['issue']> {
+    return this.#turns.run(async () => {
+      const answers = await this.#certificates.issue(nameLists);
+      this.#hasFailed = answers.some((answer) => 'error' in answer);
+      return answers;
+    });
   }
 
   /** Of each HTTPS site. */
@@ -50,13 +49,13 @@ export class Issuer {
   /** Renews and repairs what needs it, and has the servers load the result. */
   async maintain(): Promise<void> {
     const standings = await this.standings();
-    await this.#inTurn(() => this.#certificates.removeExpired(standings.map(({ site }) => site.domain)));
+    await this.#turns.run(() => this.#certificates.removeExpired(standings.map(({ site }) => site.domain)));
     const isNeeded = this.#hasFailed || standings.some(({ isDue }) => isDue);
     if (isNeeded && this.authority.signer().value) await this.#refreshSites();
   }
 
   async replaceAuthority(): Promise<void> {
-    await this.#inTurn(() => this.authority.replace());
+    await this.#turns.run(() => this.authority.replace());
     this.#ctx.logger.warn('The CA was replaced.');
     await this.#refreshSites();
   }

@@ -1,5 +1,6 @@
 // The library is large, so this file is loaded only when there is something to sign.
-import './reflect-stand-in.ts';
+// @peculiar/x509 needs it, and must be loaded after it.
+import 'reflect-metadata';
 import { createPublicKey, type KeyObject } from 'node:crypto';
 import * as x509 from '@peculiar/x509';
 

@@ -1,7 +1,13 @@
 import type { X509Certificate } from 'node:crypto';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { messageOf, writeDurably, type Certificate, type PluginContext } from '../../sdk/index.ts';
+import {
+  messageOf,
+  writeDurably,
+  type Certificate,
+  type Certificates,
+  type PluginContext,
+} from '../../sdk/index.ts';
 import { REMEDY, type Authority } from './authority.ts';
 import { CERTIFICATE_DAYS, dayOf, inDays, RENEWAL_DAYS } from './lifetimes.ts';
 import { createKey, endOf, readCertificate, readKey, stampOf, type Reading } from './pem-files.ts';
@@ -61,21 +67,25 @@ export class SiteCertificates {
   }
 
   /** Calls must not overlap. */
-  async issue(nameLists: string[][]): Promise<Certificate[]> {
-    const certificates: Certificate[] = [];
+  async issue(nameLists: string[][]): ReturnType<Certificates['issue']> {
+    const answers: (Certificate | { error: string })[] = [];
     for (const [n, reading] of this.inspect(nameLists).entries()) {
       const names = nameLists[n]!;
-      const { certFile, keyFile, fingerprint } = this.isDue(reading)
-        ? await this.#sign(names).catch((error: unknown) => {
-            // One that is only due still works, and the doctor reports it.
-            if (!reading.value) throw error;
-            this.#ctx.logger.warn(`The certificate of ${names[0]} was not renewed. ${messageOf(error)}`);
-            return reading.value;
-          })
-        : reading.value!;
-      certificates.push({ certFile, keyFile, fingerprint });
+      let { value: issued, problem = '' } = reading;
+      try {
+        if (this.isDue(reading)) issued = await this.#sign(names);
+      } catch (error) {
+        problem = messageOf(error);
+        // One that is only due still works, and the doctor reports it.
+        if (issued) this.#ctx.logger.warn(`The certificate of ${names[0]} was not renewed. ${problem}`);
+      }
+      answers.push(
+        issued
+          ? { certFile: issued.certFile, keyFile: issued.keyFile, fingerprint: issued.fingerprint }
+          : { error: problem },
+      );
     }
-    return certificates;
+    return answers;
   }
 
   /** Removes what has expired of sites that are gone. Until then, a site that comes back has its certificate. */

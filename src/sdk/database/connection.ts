@@ -1,3 +1,4 @@
+import { envLine } from '../env-line.ts';
 import { DATABASE_HOST, type DatabaseClient, type DatabaseLogin } from './driver.ts';
 
 /** Leaves nothing that a shell or a .env loader would read as syntax. */
@@ -6,14 +7,6 @@ const percentEncode = (text: string): string =>
     /[!'()*]/g,
     (sign) => `%${sign.codePointAt(0)!.toString(16).toUpperCase()}`,
   );
-
-/** Loaders of .env files agree on bare and on single-quoted values. They differ on escapes. */
-function envLine(name: string, value: string): string {
-  if (/^[\w.-]+$/.test(value)) return `${name}=${value}`;
-  return /['\\\p{Cc}]/u.test(value)
-    ? `# ${name} cannot be quoted portably. Use DATABASE_URL.`
-    : `${name}='${value}'`;
-}
 
 /** What an application needs to connect. */
 export function connectionDetails(
@@ -31,6 +24,6 @@ export function connectionDetails(
     DB_USERNAME: user,
     DB_PASSWORD: password,
   };
-  const lines = Object.entries(values).map(([name, value]) => envLine(name, value));
+  const lines = Object.entries(values).map(([name, value]) => envLine(name, value, 'DATABASE_URL'));
   return { url, env: [`DATABASE_URL=${url}`, ...lines].join('\n') };
 }

@@ -6,8 +6,9 @@ const TWO_DIGITS = { hour: '2-digit', minute: '2-digit', second: '2-digit', hour
 const CLOCK = new Intl.DateTimeFormat('en', TWO_DIGITS);
 const PRECISE_CLOCK = new Intl.DateTimeFormat('en', { ...TWO_DIGITS, fractionalSecondDigits: 3 });
 const DAY = new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' });
+const DAY_AND_YEAR = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
 
-export const formatNumber = (value: number): string => (Math.abs(value) >= 100 ? WHOLE : SMALL).format(value);
+const formatNumber = (value: number): string => (Math.abs(value) >= 100 ? WHOLE : SMALL).format(value);
 
 /** A metric's value in the unit that its plugin declares. */
 export function formatMetric(value: number, unit = ''): string {
@@ -24,7 +25,8 @@ export const formatDay = (time: number): string => DAY.format(time);
 /** The time of day, with the date unless that is today. */
 export function formatMoment(time: number): string {
   const today = new Date(time).toDateString() === new Date().toDateString();
-  return today ? formatClock(time) : `${formatDay(time)}, ${formatClock(time)}`;
+  const day = new Date(time).getFullYear() === new Date().getFullYear() ? DAY : DAY_AND_YEAR;
+  return today ? formatClock(time) : `${day.format(time)}, ${formatClock(time)}`;
 }
 
 export const count = (n: number, noun: string): string => `${WHOLE.format(n)} ${noun}${n === 1 ? '' : 's'}`;

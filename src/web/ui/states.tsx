@@ -1,7 +1,8 @@
 import type { UseQueryResult } from '@tanstack/react-query';
-import { CircleAlert, Info, TriangleAlert, type LucideIcon } from 'lucide-react';
+import { CircleAlert, CircleDashed, Info, TriangleAlert, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { messageOf } from '../../protocol/message-of.ts';
+import { ApiError } from '../api/client.ts';
 import { Button } from './button.tsx';
 import { Message } from './message.tsx';
 
@@ -81,6 +82,9 @@ interface LoadedProps<T> {
 
 /** Draws a query's data, or else that it is loading or has failed. */
 export function Loaded<T>({ query: { data, error, refetch }, warnIfStale, children }: LoadedProps<T>) {
+  // A conflict, such as a server that is stopped, is a state and no fault. What was fetched before no longer holds.
+  if (warnIfStale && error instanceof ApiError && error.status === 409)
+    return <Empty icon={CircleDashed} text={error.message} />;
   if (data === undefined) return error ? <Failed error={error} retry={refetch} /> : <Loading />;
   return (
     <>

@@ -1,0 +1,2 @@
+/** Quotes text so that a POSIX shell takes it as one word. */
+export const shellWord = (text: string): string => `'${text.replaceAll("'", String.raw`'\''`)}'`;
