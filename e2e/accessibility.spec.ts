@@ -1,5 +1,5 @@
 import { AxeBuilder } from '@axe-core/playwright';
-import { button, card, expect, plugin, test, toasts, visit } from './support/index.ts';
+import { button, card, expect, freePort, plugin, test, toasts, visit } from './support/index.ts';
 import { withTill } from './support/logs.ts';
 
 const COLOURS = [30, 31, 32, 33, 34, 35, 36, 37, 90, 93, 97, '41;37', 2]
@@ -14,6 +14,13 @@ const PAGES = {
   '/plugins': 'must look like',
   '/plugins/test.shop': 'Open for orders',
   '/composition?node=part+test.bad': 'Why it cannot run',
+  '/plugins?view=browse': 'No catalog is set',
+  '/doctor': 'is free on the disk',
+  '/sites': 'app.localhost',
+  '/sites?add=1': 'Project folder',
+  '/sites/app.localhost': 'Drag to zoom',
+  '/sites/app.localhost?tab=settings': 'Upstream port',
+  '/gateway': 'Drag to zoom',
   '/system': 'Drag to zoom',
   '/processes': 'exit 3',
   '/till': 'drawers',
@@ -33,6 +40,11 @@ async function busyConsole(startDaemon) {
     command: 'echo "no such file"; exit 3',
   });
   await daemon.request('POST', '/api/services/broken/start');
+  await daemon.post('/api/sites', {
+    domain: 'app.localhost',
+    upstreamPort: await freePort(),
+    sslEnabled: true,
+  });
   await print(`${COLOURS}\nERROR one\nWARN two\nDEBUG three\n{"four":4}\n`);
   return daemon;
 }

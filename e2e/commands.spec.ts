@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { makeFolder, removeFolder } from '../test/support/folders.ts';
+import { makeFolder, removeFolder, writeTree } from '../test/support/folders.ts';
 import { ROOT } from '../test/support/run.ts';
 import {
   button,
@@ -21,6 +21,9 @@ import {
 /** Runs one of the project's scripts until `use` has finished with the address that it prints. */
 async function withScript(name, args, use) {
   const home = await makeFolder();
+  await writeTree(home, {
+    'state.json': { format: 1, plugins: { 'wdc.gateway': { enabled: false } }, services: {} },
+  });
   const child = spawn(process.execPath, [join(ROOT, `scripts/${name}.mjs`), ...args], {
     env: { ...process.env, WDC_HOME: home },
   });

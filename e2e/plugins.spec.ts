@@ -78,7 +78,13 @@ test('the composition graph follows the plugins, and gives the root cause first'
   });
   const enabled = { enabled: true };
   const off = { enabled: false };
-  const plugins = { 'test.consumer': enabled, 'test.top': enabled, 'wdc.system': off, 'wdc.processes': off };
+  const plugins = {
+    'test.consumer': enabled,
+    'test.top': enabled,
+    'wdc.system': off,
+    'wdc.gateway': off,
+    'wdc.processes': off,
+  };
   const daemon = await startDaemon({
     plugins: { ...PAIR, ...top },
     home: { 'state.json': { format: 1, plugins, services: {} } },

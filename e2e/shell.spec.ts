@@ -71,7 +71,7 @@ test('a crash shows in a toast, the title, the top of the dashboard and the acti
     config: { restarts: { firstDelayMs: 600_000, maxDelayMs: 600_000 } },
   });
   await visit(page, daemon);
-  await expect(page.getByText('Everything is fine. 2 of 2 services running.')).toBeVisible();
+  await expect(page.getByText('Everything is fine. 3 of 3 services running.')).toBeVisible();
   await sidebarLink(page, 'Activity').click();
   process.kill((await daemon.service('till')).pid, 'SIGKILL');
   await expect(toasts(page)).toContainText('SIGKILL');

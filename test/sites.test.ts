@@ -87,11 +87,8 @@ describe('with two web servers', () => {
       [{ phpVersion: '8; x' }, 'phpVersion', /looks like 8.3/],
     ];
     for (const [change, field, message] of cases) {
-      const { status, body } = await daemon.request('POST', '/api/sites', {
-        domain: 'two.test',
-        documentRoot: folder,
-        ...change,
-      });
+      const site = Object.assign({ domain: 'two.test', documentRoot: folder }, change);
+      const { status, body } = await daemon.request('POST', '/api/sites', site);
       expect([400, 409], JSON.stringify(change)).toContain(status);
       expect(body.fields[field]).toMatch(message);
     }

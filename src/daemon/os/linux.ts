@@ -8,6 +8,18 @@ const TCP_LISTEN = '0A';
 /** Any address, 127.0.0.1, ::1 and ::ffff:127.0.0.1, as /proc/net/tcp and tcp6 print them. */
 const REACHES_LOOPBACK = /^(0+|0100007F|0{24}01000000|0{16}FFFF00000100007F)$/;
 
+/** Below this size, measuring a process's memory takes less than a thread hop. */
+const QUICK_WALK_BYTES = 16 * 1024 * 1024;
+/** How long the figure of such a process holds while its resident size stays the same. */
+const SMALL_PROCESS_MS = 5000;
+
+/** What is costly to learn of a process, and so is kept for as long as it lives. */
+interface Known {
+  identity: string | undefined;
+  mark: string | undefined;
+  memory?: { bytes: number; residentBytes: number; goodUntil: number };
+}
+
 /** Processes end, and others' are unreadable, so any read below /proc may fail. */
 function attempt<T>(read: () => T): T | undefined {
   try {
@@ -24,21 +36,23 @@ export class LinuxPlatform implements Platform {
   readonly #boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim()) ?? '';
   readonly #buffer = Buffer.allocUnsafe(2048);
   readonly #pageBytes = pageSize();
-  /** By `<pid> <identity>`, since an environment is read only once. */
-  #marks = new Map<string, string | undefined>();
+  #known = new Map<number, Known>();
 
   async listProcesses(): Promise<ProcessInfo[]> {
-    const marks = new Map<string, string | undefined>();
+    const known = new Map<number, Known>();
     const processes: ProcessInfo[] = [];
     for (const pid of allPids()) {
       const stat = this.#stat(pid);
       if (!stat) continue;
-      const key = `${pid} ${stat.identity}`;
-      const mark = this.#marks.has(key) ? this.#marks.get(key) : markOf(pid);
-      marks.set(key, mark);
-      processes.push({ ...stat, mark });
+      const earlier = this.#known.get(pid);
+      const entry =
+        earlier && earlier.identity === stat.identity
+          ? earlier
+          : { identity: stat.identity, mark: markOf(pid) };
+      known.set(pid, entry);
+      processes.push({ ...stat, mark: entry.mark });
     }
-    this.#marks = marks;
+    this.#known = known;
     return processes;
   }
 
@@ -46,10 +60,24 @@ export class LinuxPlatform implements Platform {
     return this.#stat(pid)?.identity;
   }
 
-  async memoryOf({ pid, residentBytes }: ProcessInfo): Promise<number> {
-    const rollup = await readFile(`/proc/${pid}/smaps_rollup`, 'latin1').catch(() => '');
-    const kilobytes = /^Pss:\s+(\d+)/m.exec(rollup)?.[1];
-    return kilobytes ? Number(kilobytes) * 1024 : residentBytes;
+  /** The kernel walks a process's page tables for this, so a small one that has not changed is asked less often. */
+  async memoryOf({ pid, identity, residentBytes }: ProcessInfo): Promise<number> {
+    const known = this.#known.get(pid);
+    const now = performance.now();
+    const last = known && known.identity === identity ? known.memory : undefined;
+    if (last?.residentBytes === residentBytes && now < last.goodUntil) return last.bytes;
+
+    const path = `/proc/${pid}/smaps_rollup`;
+    const rollup =
+      residentBytes < QUICK_WALK_BYTES
+        ? attempt(() => this.#read(path))
+        : await readFile(path, 'latin1').catch(() => '');
+    const kilobytes = /^Pss:\s+(\d+)/m.exec(rollup ?? '')?.[1];
+    const bytes = kilobytes ? Number(kilobytes) * 1024 : residentBytes;
+    // Its share of what it has in common with others changes when they come and go.
+    if (known && residentBytes < QUICK_WALK_BYTES)
+      known.memory = { bytes, residentBytes, goodUntil: now + SMALL_PROCESS_MS };
+    return bytes;
   }
 
   async listenersOn(port: number, likely: readonly number[]): Promise<Listener[]> {
@@ -79,15 +107,18 @@ export class LinuxPlatform implements Platform {
     return [...listeners, ...[...unowned.values()].map((uid) => ({ uid, process: undefined }))];
   }
 
+  /** For files that fit the buffer. */
+  #read(path: string): string {
+    const descriptor = openSync(path, 'r');
+    try {
+      return this.#buffer.toString('latin1', 0, readSync(descriptor, this.#buffer));
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
   #stat(pid: number): Omit<ProcessInfo, 'mark'> | undefined {
-    const text = attempt(() => {
-      const descriptor = openSync(`/proc/${pid}/stat`, 'r');
-      try {
-        return this.#buffer.toString('latin1', 0, readSync(descriptor, this.#buffer));
-      } finally {
-        closeSync(descriptor);
-      }
-    });
+    const text = attempt(() => this.#read(`/proc/${pid}/stat`));
     if (!text) return undefined;
     // The name may hold spaces and brackets. The fields after it start with number 3 of proc(5).
     const fields = text.slice(text.lastIndexOf(')') + 2).split(' ', 22);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { domainFor, normalizeDomain } from './domains.ts';
 
-const awkward = fc.string({ unit: fc.constantFrom(...'aZ9.-*é。／_ ;"$\n%{', 'xn--', '.test') });
+const awkward = fc.string({ unit: fc.constantFrom(...'aZ9.-*é。／_ ;"$\n%{'.split(''), 'xn--', '.test') });
 
 test('whatever is accepted is safe in any config, and is its own normal form', () => {
   let accepted = 0;

@@ -19,9 +19,9 @@ import { SERVICE, type PhpPluginSettings } from './settings.ts';
 export class Pools {
   readonly #ctx: PluginContext<PhpPluginSettings>;
   readonly #ini: IniFiles;
-  readonly #scans = SerialQueue();
-  readonly #reloads = SerialQueue();
-  readonly #writes = SerialQueue();
+  readonly #scans = new SerialQueue();
+  readonly #reloads = new SerialQueue();
+  readonly #writes = new SerialQueue();
   /** By service: the pool as it was last started or reloaded, and all the config that it then read. */
   readonly #loaded = new Map<string, { pool: Pool; config: string }>();
   #installed: (Installation & Pool)[] = [];
@@ -53,13 +53,13 @@ export class Pools {
 
   async open(): Promise<void> {
     await this.#defineDefault();
-    await this.#scans(() => this.#findVersions());
+    await this.#scans.run(() => this.#findVersions());
     await this.#ini.update();
   }
 
   /** Looks for versions that have come or gone, and tells the sites. */
   async scan(): Promise<void> {
-    if (!(await this.#scans(() => this.#findVersions()))) return;
+    if (!(await this.#scans.run(() => this.#findVersions()))) return;
     await this.#ctx.refreshUi();
     this.#ctx.events.emitDataChanged();
     await this.#ctx.services.get(SiteDirectory).refresh();
@@ -73,7 +73,7 @@ export class Pools {
 
   /** Reloads the pools that run on other settings than the current ones. */
   applySettings(): Promise<void> {
-    return this.#reloads(async () => {
+    return this.#reloads.run(async () => {
       const ini = await this.#ini.update();
       const stale = this.running.filter(
         (pool) => this.#loaded.get(pool.serviceId)?.config !== this.#configOf(pool) + ini,
@@ -132,7 +132,7 @@ export class Pools {
 
   async #configure(pool: Pool, ini: string): Promise<void> {
     const config = this.#configOf(pool);
-    await this.#writes(() => writeDurably(join(this.#ctx.dataDir, configFileOf(pool.serviceId)), config));
+    await this.#writes.run(() => writeDurably(join(this.#ctx.dataDir, configFileOf(pool.serviceId)), config));
     this.#loaded.set(pool.serviceId, { pool, config: config + ini });
   }
 

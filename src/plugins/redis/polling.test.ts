@@ -84,7 +84,11 @@ test('a Redis that refuses INFO gets a warning in its log, with the remedy', asy
 
 test.for([
   ['REQUIREPASS first\r\nrequirepass pa#ss\r\n', 'pa#ss', "REDIS_PASSWORD='pa#ss'"],
-  [String.raw`requirepass "a \"b\" \x41\\ à@:/"`, 'a "b" A\\ à@:/', `REDIS_PASSWORD='a "b" A\\ à@:/'`],
+  [
+    String.raw`requirepass "a \"b\" \x41\\ à@:/"`,
+    'a "b" A\\ à@:/',
+    '# REDIS_PASSWORD cannot be quoted portably',
+  ],
   [String.raw`  requirepass 'it\'s \n'`, String.raw`it's \n`, 'Use REDIS_URL.'],
 ])('the password of %j is used for polling and in the URL', async ([config, password, envLine], { skip }) => {
   const redis = await startRedis(skip);

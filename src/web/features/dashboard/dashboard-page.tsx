@@ -17,6 +17,8 @@ import { healthOf, inOrder, isBroken } from './health.ts';
 
 /** With fewer services than this, a filter is clutter. */
 const FILTER_FROM = 9;
+/** As many as a new console has. Up to here, the page says how to get more. */
+const FEW = 2;
 
 function Health({ services, failedPlugins }: { services: ServiceInfo[]; failedPlugins: PluginInfo[] }) {
   const lost = useConnection(({ state }) => state === 'lost');
@@ -98,7 +100,7 @@ export function DashboardPage() {
                 )}
               />
             )}
-            {services.length <= 1 && (
+            {services.length <= FEW && (
               <div className="rounded-lg border border-dashed">
                 <Empty
                   icon={Boxes}
