@@ -7,7 +7,7 @@ import { beforeAll, onTestFinished } from 'vitest';
 import { freePort, needs, run, scratchFolder } from './index.ts';
 
 export const COMMAND_SERVERS = ['nginx', 'apache', 'caddy'];
-export const SERVERS = ['gateway'];
+export const SERVERS = ['gateway', ...COMMAND_SERVERS];
 export const PROGRAMS = { nginx: 'nginx', apache: 'apache2', caddy: 'caddy' };
 
 /** One request on a new connection, with the path exactly as given. */
@@ -49,15 +49,13 @@ export class TestServer {
   act = (action) => this.daemon.post(`/api/services/${this.id}/${action}`);
   ask = (...details) => ask(this.port, ...details);
 
-  /** Resolves to `{ status, body }`. A site that is taken lasts for the current test. */
-  async offer(fields) {
+  /** Resolves to `{ status, body }`. Sites stay, since each removal costs a reload, so use each name once. */
+  offer(fields) {
     const domain = fields.domain ?? `site${++this.#count}.${this.id}.localhost`;
-    const answer = await this.daemon.request('POST', '/api/sites', { server: this.id, domain, ...fields });
-    if (answer.status === 201) onTestFinished(() => this.daemon.request('DELETE', `/api/sites/${domain}`));
-    return answer;
+    return this.daemon.request('POST', '/api/sites', { server: this.id, domain, ...fields });
   }
 
-  /** Adds a site for the current test. `files` become its document root. */
+  /** Adds a site. `files` become its document root, for the current test. */
   async site({ files, ...fields }) {
     const { status, body } = await this.offer({
       documentRoot: files && (await scratchFolder(files)),
@@ -79,7 +77,7 @@ export class TestServer {
 
   /** HTTPS, trusting only the console's own authority. */
   curl(host, path = '/') {
-    const authority = join(this.daemon.home, 'plugins/wdc.ssl/ca.crt');
+    const authority = join(this.daemon.home, 'plugins/wdc.ssl/ca.pem');
     const address = `${host}:${this.httpsPort}`;
     const route = ['--noproxy', '*', '--resolve', `${address}:127.0.0.1`];
     return run('curl', ['-sS', '--cacert', authority, ...route, `https://${address}${path}`]);

@@ -1,6 +1,12 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { messageOf, SiteNames, type ServedSite, type TrafficReporter } from '../../sdk/index.ts';
+import {
+  messageOf,
+  NO_SUCH_SITE,
+  SiteNames,
+  type ServedSite,
+  type TrafficReporter,
+} from '../../sdk/index.ts';
 import { Refusal } from './refusal.ts';
 
 /** What nginx logs when the client left before there was an answer. */
@@ -78,6 +84,6 @@ export class Dispatcher {
 }
 
 function assertServable({ url }: IncomingMessage, site: ServedSite | undefined): asserts site is ServedSite {
-  if (!site) throw new Refusal(404, 'There is no site with this name.');
+  if (!site) throw new Refusal(404, NO_SUCH_SITE);
   if (!url?.startsWith('/')) throw new Refusal(400, 'The path must start with "/".');
 }

@@ -2,6 +2,7 @@ import {
   SiteNames,
   SiteScreen,
   WantedSites,
+  type PluginContext,
   type PluginSettings,
   type ServedSite,
   type ServingReport,
@@ -14,28 +15,30 @@ import { listenForHttp, listenForHttps, type Listener } from './listeners.ts';
 /** Keeps the gateway's ports and routes in step with its sites. */
 export class Gateway {
   readonly #settings: PluginSettings<WebServerSettings>;
-  readonly #wanted = new WantedSites();
+  readonly #wanted: WantedSites;
   readonly #screen: SiteScreen;
   readonly #plain: Dispatcher;
   readonly #secure: Dispatcher;
   #http: Listener | undefined;
   #https: Listener | undefined;
 
-  constructor(name: string, settings: PluginSettings<WebServerSettings>, traffic: TrafficReporter) {
-    this.#settings = settings;
+  constructor(name: string, ctx: PluginContext<WebServerSettings>, traffic: TrafficReporter) {
+    this.#settings = ctx.settings;
+    this.#wanted = new WantedSites(ctx);
     this.#screen = new SiteScreen(name);
     this.#plain = new Dispatcher(traffic);
     this.#secure = new Dispatcher(traffic);
   }
 
   apply(sites: readonly ServedSite[]): Promise<ServingReport> {
-    this.#wanted.set(sites);
-    return this.#wanted.inTurn((latest) => this.#route(latest, this.#http !== undefined));
+    return this.#wanted.apply(sites, () =>
+      this.#wanted.inTurn((latest) => this.#route(latest, this.#http !== undefined)),
+    );
   }
 
   start(): Promise<void> {
     return this.#wanted.inTurn(async (sites) => {
-      await this.#route(sites, true);
+      this.#wanted.announce(await this.#route(sites, true));
       this.#http = await listenForHttp(this.#settings.get('port'), this.#plain);
     });
   }

@@ -16,7 +16,7 @@ const SERVICE = {
 
 export default {
   async initialize(services, ctx) {
-    const gateway = new Gateway(SERVICE.displayName, ctx.settings, new TrafficReporter(ctx, SERVICE.id));
+    const gateway = new Gateway(SERVICE.displayName, ctx, new TrafficReporter(ctx, SERVICE.id));
     services.addValue(WebServer, { apply: (sites) => gateway.apply(sites) });
     await defineWebService(ctx, { ...SERVICE, start: () => gateway.start(), stop: () => gateway.stop() });
   },

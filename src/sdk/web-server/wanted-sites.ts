@@ -1,15 +1,31 @@
-import type { ServedSite } from '../../protocol/site-contracts.ts';
+import { messageOf } from '../../protocol/message-of.ts';
+import type { ServedSite, ServingReport } from '../../protocol/site-contracts.ts';
+import type { PluginContext } from '../context.ts';
+import { SiteDirectory } from '../contracts.ts';
+
+type Context = Pick<PluginContext, 'logger' | 'services'>;
 
 /** The sites that a server was last told to serve, and the turn-taking of the work that follows from them. */
 export class WantedSites {
+  readonly #ctx: Context;
   #sites: readonly ServedSite[] = [];
-  #announce!: () => void;
-  readonly #announced = new Promise<void>((resolve) => (this.#announce = resolve));
-  #tail: Promise<unknown> = Promise.resolve();
+  #markNamed!: () => void;
+  #tail: Promise<unknown> = new Promise<void>((resolve) => (this.#markNamed = resolve));
+  /** The last answer to `apply`, as JSON, or `undefined` if there was none. */
+  #told: string | undefined;
 
-  set(sites: readonly ServedSite[]): void {
+  constructor(ctx: Context) {
+    this.#ctx = ctx;
+  }
+
+  /** The body of `WebServer.apply`. `serve` does its work with `inTurn`. */
+  async apply(sites: readonly ServedSite[], serve: () => Promise<ServingReport>): Promise<ServingReport> {
     this.#sites = sites;
-    this.#announce();
+    this.#told = undefined;
+    this.#markNamed();
+    const report = await serve();
+    this.#told = JSON.stringify(report);
+    return report;
   }
 
   /**
@@ -17,8 +33,20 @@ export class WantedSites {
    * as soon as the plugin runs. A task must not wait for `SiteDirectory.refresh`, which needs a turn of its own.
    */
   inTurn<T>(task: (sites: readonly ServedSite[]) => T | Promise<T>): Promise<T> {
-    const result = this.#tail.then(() => this.#announced).then(() => task(this.#sites));
+    const result = this.#tail.then(() => task(this.#sites));
     this.#tail = result.catch(() => {});
     return result;
+  }
+
+  /** For the outcome of other work than `apply`, such as a start. Has the daemon ask again if it is news. */
+  announce(report: ServingReport): void {
+    if (JSON.stringify(report) === this.#told) return;
+    const { services, logger } = this.#ctx;
+    services
+      .get(SiteDirectory)
+      .refresh()
+      .catch((error: unknown) =>
+        logger.warn(`The sites could not be brought up to date: ${messageOf(error)}`),
+      );
   }
 }

@@ -1,0 +1,114 @@
+import {
+  LOG_FOLDER,
+  LOOPBACK,
+  MARKER_HEADER,
+  NO_SUCH_SITE,
+  PHP_SOURCE,
+  type ConfigPlan,
+  type ServedSite,
+} from '../../sdk/index.ts';
+import { SITE_PARAMETER } from './php-errors.ts';
+
+export const CUSTOM_TEMPLATE = `# Your own directives, which go into every site's block. The console never changes this file.
+# Saving it here checks it and reloads Caddy. The ports are in Caddy's settings.
+
+# encode gzip
+# header X-Robots-Tag noindex
+`;
+
+const quote = (text: string): string => `"${text.replaceAll('"', String.raw`\"`)}"`;
+
+function fileRules({ domain, documentRoot, phpSocket }: ServedSite & { kind: 'files' }): string {
+  const php = `
+	php_fastcgi ${quote(`unix/${phpSocket}`)} {
+		try_files {path} {path}/index.php {path}/ index.php
+		capture_stderr
+		env ${SITE_PARAMETER} ${domain}
+	}`;
+  return `root * ${quote(documentRoot)}
+	import files
+	@source {
+		path_regexp (?i)${PHP_SOURCE}${phpSocket ? '\n\t\tnot path_regexp \\.php(/|$)' : ''}
+	}
+	respond @source 403${phpSocket ? php : ''}`;
+}
+
+/** Go dials `[::]` as ::1 and then as 127.0.0.1, whatever the hosts file says of `localhost`. */
+const proxyRules = (upstreamPort: number, port: number): string => `reverse_proxy [::]:${upstreamPort} {
+		header_up X-Forwarded-Port ${port}
+	}`;
+
+function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan): string[] {
+  const { domain, aliases, certificate } = site;
+  const block = (
+    scheme: string,
+    on: number,
+    tls = '',
+  ) => `${[domain, ...aliases].map((name) => `${scheme}://${name}:${on}`).join(', ')} {${tls}
+	log
+	import ${custom.file}
+	${site.kind === 'files' ? fileRules(site) : proxyRules(site.upstreamPort, on)}
+}
+`;
+  const tls = certificate && `\n\ttls ${quote(certificate.certFile)} ${quote(certificate.keyFile)}`;
+  return [block('http', port), ...(tls ? [block('https', httpsPort, tls)] : [])];
+}
+
+/** Caddy makes the path of an import absolute and then reads it as a pattern, which the data folder may look like. */
+const importable = (file: string, dataDir: string): string =>
+  /[[*?\\]/.test(dataDir) ? `/proc/self/cwd/${file}` : file;
+
+export function render(given: ConfigPlan, dataDir: string, adminAddress: string): string {
+  const plan = { ...given, custom: { ...given.custom, file: importable(given.custom.file, dataDir) } };
+  const { sites, port, httpsPort, custom, marker, isTrial } = plan;
+  const unknownHost = (address: string) => `${address} {
+	log
+	header ${MARKER_HEADER} "${marker}"
+	respond "${NO_SUCH_SITE}" 404
+}
+`;
+  const blocks = [
+    unknownHost(`http://:${port}`),
+    ...(sites.some(({ certificate }) => certificate) ? [unknownHost(`https://:${httpsPort}`)] : []),
+    ...sites.flatMap((site) => siteBlocks(site, plan)),
+    // So that the user's file is checked even while there is no site.
+    ...(isTrial ? [`http://trial.invalid:${port} {\n\timport ${custom.file}\n}\n`] : []),
+  ];
+  return String.raw`{
+	admin ${adminAddress}
+	default_bind ${LOOPBACK}
+	http_port ${port}
+	https_port ${httpsPort === port ? 443 : httpsPort}
+	auto_https off
+	skip_install_trust
+	ocsp_stapling off
+	servers {
+		protocols h1 h2
+	}
+	log default {
+		level error
+	}
+	log traffic {
+		include http.log.access http.log.error http.reverse_proxy.transport.fastcgi
+		format json
+		output file ${LOG_FOLDER}/traffic.log {
+			roll_disabled
+		}
+	}
+}
+
+(files) {
+	@hidden path_regexp (?s)./\.
+	respond @hidden 404
+	@hidden-at-top {
+		path_regexp ^/\.
+		not path_regexp ^/\.well-known(/|$)
+	}
+	respond @hidden-at-top 404
+	file_server {
+		index index.html index.htm
+	}
+}
+
+${blocks.join('\n')}`;
+}

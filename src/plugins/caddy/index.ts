@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { commandServer, installHint, PhpSettings, socketPath, unfitRoot } from '../../sdk/index.ts';
+import { CUSTOM_TEMPLATE, render } from './config.ts';
+import { readLog, readProblem } from './output.ts';
+import { phpErrorSettings } from './php-errors.ts';
+
+const CONFIG_FILE = 'Caddyfile';
+
+const argsFor = (configFile: string) => ['--adapter', 'caddyfile', '--config', configFile];
+
+export default commandServer(async ({ dataDir, runner }, services) => {
+  services.addValue(PhpSettings, await phpErrorSettings(dataDir));
+  const admin = `unix/${socketPath(dataDir, 'admin.sock')}`;
+  const env = { XDG_CONFIG_HOME: join(dataDir, 'config'), XDG_DATA_HOME: join(dataDir, 'data') };
+  return {
+    service: {
+      id: 'caddy',
+      displayName: 'Caddy',
+      description: 'Web server for files, PHP and dev servers',
+      command: 'caddy',
+      args: ['run', ...argsFor(CONFIG_FILE)],
+      env,
+      installHint: installHint({ apt: 'caddy', brew: 'caddy' }),
+      versions: { args: ['version'] },
+      // On SIGTERM it would wait for every open stream to end.
+      stopSignal: 'SIGQUIT',
+    },
+    configFile: CONFIG_FILE,
+    customFile: { name: 'custom.caddy', initial: CUSTOM_TEMPLATE },
+    order: 33,
+    // Caddy reads braces as placeholders, and the others as a pattern when it looks for a PHP file.
+    unfit: (site) => unfitRoot(site, /[{}[*?\\]/, 'Caddy'),
+    render: (plan) => render(plan, dataDir, admin),
+    checkArgs: (configFile) => ['validate', ...argsFor(configFile)],
+    readProblem,
+    async reload({ command, signal }) {
+      const args = ['reload', ...argsFor(CONFIG_FILE), '--address', admin];
+      const { code, stderr } = await runner.run(command, args, { cwd: dataDir, env, signal });
+      if (code !== 0) throw new Error(`Caddy did not reload: ${readProblem(stderr).message}`);
+    },
+    readLog,
+  };
+});

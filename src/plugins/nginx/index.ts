@@ -1,0 +1,30 @@
+import { commandServer, installHint } from '../../sdk/index.ts';
+import { CUSTOM_TEMPLATE, render } from './config.ts';
+import { readLog, readProblem } from './output.ts';
+
+const CONFIG_FILE = 'nginx.conf';
+
+/** With a relative prefix, the path of the data folder never has to fit nginx's syntax. */
+const argsFor = (configFile: string) => ['-p', './', '-c', configFile, '-e', 'stderr'];
+
+export default commandServer(() => ({
+  service: {
+    id: 'nginx',
+    displayName: 'Nginx',
+    description: 'Web server for files, PHP and dev servers',
+    command: 'nginx',
+    args: argsFor(CONFIG_FILE),
+    installHint: installHint({ apt: 'nginx-light', brew: 'nginx' }),
+    versions: { args: ['-v'] },
+    stopTarget: 'leader',
+  },
+  configFile: CONFIG_FILE,
+  customFile: { name: 'custom.conf', initial: CUSTOM_TEMPLATE },
+  language: 'nginx',
+  order: 31,
+  render,
+  checkArgs: (configFile) => ['-t', '-q', ...argsFor(configFile)],
+  readProblem,
+  reload: ({ pid }) => process.kill(pid, 'SIGHUP'),
+  readLog,
+}));

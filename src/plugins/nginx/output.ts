@@ -1,0 +1,33 @@
+import { readAccessLine, upstreamDown, type ConfigProblem, type LogEntry } from '../../sdk/index.ts';
+
+export const ACCESS_LOG = 'access.log';
+export const ACCESS_FORMAT = '$host $status $request_time $body_bytes_sent $request';
+/** Each site has a file, since nginx names the site at the end of a message, and cuts long ones short. */
+export const ERROR_LOG_SUFFIX = '.errors';
+
+/** The time, then the level, the process and the connection. */
+const PREFIX = /^\d{4}\/\d\d\/\d\d \d\d:\d\d:\d\d (\[\w+\]) \d+#\d+: (?:\*\d+ )?/;
+const CONTEXT = /, client: \S+, server: [^,]*(?:, request: "(.*?)(?: HTTP\/[\d.]+)?")?.*$/s;
+const NOT_CONNECTED =
+  /(?:connect\(\)|socket\(\)) .*failed .* upstream: "http:\/\/(127\.0\.0\.1|\[::1\]):(\d+)/;
+
+export function readLog(line: string, fileName: string): LogEntry | undefined {
+  if (fileName === ACCESS_LOG) return readAccessLine(line, 1000);
+  if (!fileName.endsWith(ERROR_LOG_SUFFIX)) return { error: line };
+  const host = fileName.slice(0, -ERROR_LOG_SUFFIX.length);
+  const [, address, port] = NOT_CONNECTED.exec(line) ?? [];
+  // The other address is tried next.
+  if (address === '127.0.0.1') return undefined;
+  if (port) return { host, error: `[error] ${upstreamDown(port)}` };
+  const error = line
+    .replace(PREFIX, '$1 ')
+    .replace(CONTEXT, (_, request?: string) => (request ? ` (${request})` : ''));
+  return { host, error };
+}
+
+export function readProblem(output: string, customFile: string): ConfigProblem {
+  const [, message = output, file, line] =
+    /\[emerg\] (?:\d+#\d+: )?(.*?)(?: in (\S+):(\d+))?$/m.exec(output) ?? [];
+  if (file?.endsWith(customFile)) return { message, line: Number(line) };
+  return { message };
+}
