@@ -44,6 +44,9 @@ export async function start(options: StartOptions): Promise<void> {
 
 /** Runs the daemon in this process, until a signal or a client ends it. */
 async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress> {
+  // V8 would grow its young generation to 32 MB. A small one also frees the buffers of a log flood sooner, and a
+  // smaller process forks faster.
+  (await import('node:v8')).setFlagsFromString('--semi-space-growth-factor=1');
   const { startDaemon } = await import('../daemon/index.ts');
   let stopping: Promise<never> | undefined;
   const stop = (code = 0) =>

@@ -49,6 +49,8 @@ export interface ServiceData {
   readyTimeoutMs?: number;
   /** Starts with the plugin, unless the user has stopped it. */
   autostart?: boolean;
+  /** Starts only when it is named: not with "Start all", and not because it was left running. */
+  manual?: boolean;
   /** What to do when it ends by itself. The default is `on-failure`. */
   restart?: 'on-failure' | 'always' | 'never';
   /** The default is `SIGTERM`. */
@@ -96,6 +98,7 @@ export const serviceDefinitionSchema = z.object({
   readyText: z.string().min(1).max(1000).optional(),
   readyTimeoutMs: z.number().int().min(1).max(3_600_000).default(30_000),
   autostart: z.boolean().default(false),
+  manual: z.boolean().default(false),
   restart: z.enum(['on-failure', 'always', 'never']).default('on-failure'),
   stopSignal: z
     .enum(['SIGTERM', 'SIGINT', 'SIGQUIT', 'SIGHUP', 'SIGUSR1', 'SIGUSR2', 'SIGWINCH'])

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { cleanLine, guessLevel } from './parse-line.ts';
+import { cleanLine, cleanText, guessLevel } from './parse-line.ts';
 
 test.each([
   ['2025/01/02 10:00:00 [emerg] 12#12: bind() failed', 'error'],
@@ -43,4 +43,23 @@ test('whatever is printed, only colour codes are left, and only beside the messa
     }),
     { seed: 1, numRuns: 3000 },
   );
+});
+
+test('a block is cleaned as its lines would be', () => {
+  const pieces = fc.constantFrom(
+    'a',
+    'é',
+    '\n',
+    '\r\n',
+    '\r',
+    '\x1b[31m',
+    '\x1b[2K',
+    '\x1b]0;t\x07',
+    '\x1b',
+    '\b',
+  );
+  const property = fc.property(fc.string({ unit: pieces }), (text) => {
+    expect(cleanText(text).split('\n')).toEqual(text.split('\n').map((line) => cleanLine(line).message));
+  });
+  fc.assert(property, { seed: 1, numRuns: 2000 });
 });

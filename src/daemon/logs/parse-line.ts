@@ -11,7 +11,7 @@ const OTHER_CONTROLS = /[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f-\x9f]/g;
 const NEEDS_CLEANING = /[\0-\x08\x0b-\x1f\x7f-\x9f]/;
 
 /** Whether text may read differently once cleaned. */
-export const hasControls = (text: string): boolean => NEEDS_CLEANING.test(text);
+const hasControls = (text: string): boolean => NEEDS_CLEANING.test(text);
 
 /** What a terminal would leave of a line: its last version after carriage returns, with colours and nothing else. */
 export function cleanLine(raw: string): { message: string; ansi?: string } {
@@ -24,6 +24,14 @@ export function cleanLine(raw: string): { message: string; ansi?: string } {
   const ansi = versions.findLast((version) => version.replace(COLOURS, '').trim() !== '') ?? '';
   const message = ansi.replace(COLOURS, '');
   return message === ansi ? { message } : { message, ansi };
+}
+
+/** Many lines as `cleanLine` would give their messages. Only those with more than colours cost a visit each. */
+export function cleanText(text: string): string {
+  if (!hasControls(text)) return text;
+  const plain = text.replace(COLOURS, '').replaceAll('\r\n', '\n');
+  if (!hasControls(plain)) return plain;
+  return text.replaceAll(/[^\n]+/g, (line) => cleanLine(line).message);
 }
 
 const LEVEL_WORD =

@@ -9,7 +9,13 @@ const MAX_AT_ONCE = 4;
 const PROGRAM = `
   const { parentPort, workerData } = require('node:worker_threads');
   const pattern = new RegExp(workerData, 'i');
-  parentPort.on('message', (lines) => parentPort.postMessage(lines.map((line) => pattern.test(line))));
+  function matchesIn(text) {
+    const found = [];
+    for (let n = 0, start = 0, end; (end = text.indexOf('\\n', start)) >= 0; n++, start = end + 1)
+      if (pattern.test(text.slice(start, end))) found.push(n);
+    return found;
+  }
+  parentPort.on('message', (texts) => parentPort.postMessage(texts.map(matchesIn)));
 `;
 
 let running = 0;
@@ -33,10 +39,11 @@ export class PatternMatcher implements AsyncDisposable {
     running++;
   }
 
-  async test(lines: string[], signal?: AbortSignal): Promise<boolean[]> {
+  /** For each text of whole lines, the positions of the lines that match. */
+  async matches(texts: string[], signal?: AbortSignal): Promise<number[][]> {
     await this.#online;
     // oxlint-disable-next-line unicorn/require-post-message-target-origin -- a worker has no origin
-    this.#worker.postMessage(lines);
+    this.#worker.postMessage(texts);
     const tooSlow = () =>
       new Failure(
         422,
@@ -46,7 +53,7 @@ export class PatternMatcher implements AsyncDisposable {
     const [verdicts] = await withDeadline(
       BLOCK_TIMEOUT_MS,
       tooSlow,
-      () => once(this.#worker, 'message') as Promise<[boolean[]]>,
+      () => once(this.#worker, 'message') as Promise<[number[][]]>,
       signal,
     );
     return verdicts;

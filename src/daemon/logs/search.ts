@@ -1,7 +1,7 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { LogLine, LogQuery } from '../../protocol/logs.ts';
 import type { Log } from './log.ts';
-import { hasControls, linesOf } from './parse-line.ts';
+import { cleanText, linesOf } from './parse-line.ts';
 import { PatternMatcher } from './pattern-matcher.ts';
 
 /** An answer stops growing at about this many characters, and then holds fewer lines than asked for. */
@@ -39,20 +39,18 @@ export async function searchLog(
     const from = filtered || direction === 'forward' ? first : Math.max(first, last - missing + 1);
     const to = filtered || direction === 'backward' ? last : Math.min(last, first + missing - 1);
 
-    let found = chunks.flatMap((chunk) => {
-      if (stream?.length && !stream.includes(chunk.stream)) return [];
-      const content = chunk.bytes.toString();
-      return text && !text.test(content) && !hasControls(content) ? [] : linesOf(chunk, content, from, to);
+    const candidates = chunks.filter((chunk) => !stream?.length || stream.includes(chunk.stream));
+    const contents = candidates.map((chunk) => chunk.bytes.toString());
+    // Only chunks with a match are parsed, which is what makes a long search quick.
+    const matches = await matcher?.matches(contents.map(cleanText), signal);
+    let found = candidates.flatMap((chunk, n) => {
+      const positions = matches && new Set(matches[n]);
+      if (positions?.size === 0 || (text && !text.test(cleanText(contents[n]!)))) return [];
+      return linesOf(chunk, contents[n]!, from, to).filter(
+        ({ seq, message }) => positions?.has(seq - chunk.firstSeq) ?? text?.test(message) ?? true,
+      );
     });
     if (level?.length) found = found.filter((line) => level.includes(line.level));
-    if (text) found = found.filter((line) => text.test(line.message));
-    if (matcher && found.length > 0) {
-      const verdicts = await matcher.test(
-        found.map((line) => line.message),
-        signal,
-      );
-      found = found.filter((_, n) => verdicts[n]);
-    }
 
     found = direction === 'forward' ? found.slice(0, missing) : found.slice(-missing);
     blocks.push(found);

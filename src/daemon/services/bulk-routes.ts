@@ -16,7 +16,9 @@ export function addBulkRoutes(app: App, { supervisor }: { supervisor: Supervisor
       { schema: { summary, response: { 200: bulkResultSchema } } },
       async () => {
         const result: BulkResult = { done: [], failed: [] };
-        const services = supervisor.list().filter(({ state }) => states.includes(state));
+        const services = supervisor
+          .list()
+          .filter(({ state, spec }) => states.includes(state) && !(spec.manual && action === 'start'));
         await Promise.all(
           services.map((service) =>
             service[action]().then(

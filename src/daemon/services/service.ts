@@ -145,7 +145,7 @@ export class Service {
       const meant = this.record.left ? this.record.left === 'running' : this.spec.autostart;
       const idle =
         status.state === 'stopped' || (status.state === 'crashed' && (status.orphaned || evenIfCrashed));
-      if (meant && idle) await this.#start(signal).catch(() => {});
+      if (meant && idle && !this.spec.manual) await this.#start(signal).catch(() => {});
     });
   }
 
@@ -250,14 +250,15 @@ export class Service {
     const ranForMs = Date.now() - since;
     const { restart } = this.spec;
     await run.stop();
+    // A command that is not restarted has done its job, and should not run again with the next daemon. That is
+    // stored before it is shown.
+    const isOver = kind !== 'orphaned' && (restart === 'never' || (kind === 'clean' && restart !== 'always'));
+    if (isOver) await this.remember({ left: 'stopped' }).catch(console.error);
     const message = sentence(`${this.name} ${how}`);
     if (kind === 'orphaned') await this.#crash(message, firstSeq, { orphaned: true });
     else if (kind === 'failed' || restart === 'always')
       await this.#crash(message, firstSeq, restart === 'never' ? {} : { retryAfterMs: ranForMs });
     else this.#stopped(message);
-    // A command that is not restarted has done its job, and should not run again with the next daemon.
-    if (kind !== 'orphaned' && (this.state === 'stopped' || restart === 'never'))
-      await this.remember({ left: 'stopped' }).catch(console.error);
   }
 
   /** `retryAfterMs` asks for a restart, and says how long the service had run. Resolves to its last lines. */

@@ -38,6 +38,7 @@ export function serviceDefinition(
     args: share ? argsFor(share.mode, current) : ['--version'],
     env: { [TOKEN_VARIABLE]: (share?.mode === 'token' && tokenIn(current.token)) || '' },
     port: current.port,
+    manual: true,
     installHint: INSTALL_HINT,
     versions: {},
     metrics: [

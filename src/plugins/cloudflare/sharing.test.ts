@@ -107,7 +107,10 @@ test('a restart or a crash of cloudflared keeps the share, and after a stop "Sta
 
   await daemon.post('/api/services/cloudflare/stop');
   await expectNothingShared();
-  expect((await daemon.post('/api/services/start-all')).failed).toMatchObject([{ id: 'cloudflare' }]);
+  expect(await daemon.post('/api/services/start-all')).toEqual({ done: [], failed: [] });
+  expect((await daemon.request('POST', '/api/services/cloudflare/start')).body.message).toContain(
+    'no site is chosen',
+  );
   await expectNothingShared();
 });
 
