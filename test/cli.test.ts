@@ -101,7 +101,11 @@ describe('without a daemon', () => {
   async function detachable(code) {
     const folder = await scratchFolder({
       ...plugin('test.own', code, { permissions: { process: true } }),
-      'home/state.json': { format: 1, plugins: { 'test.own': { enabled: true } }, services: {} },
+      'home/state.json': {
+        format: 1,
+        plugins: { 'test.own': { enabled: true }, 'wdc.gateway': { enabled: false } },
+        services: {},
+      },
       'home/config.json': { plugins: { startTimeoutMs: 600_000 } },
     });
     const wdc = cliIn('home', folder);

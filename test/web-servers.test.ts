@@ -211,11 +211,7 @@ describe.each(SERVERS)('%s', (id) => {
       done = true;
       await Promise.all(load);
     }
-    // Each of Caddy's configs has a socket of its own, and Linux resets what waits on the old one as it closes.
-    // That is at most one connection for each client and reload.
-    const resets = id === 'caddy' ? outcomes.filter((each) => each.includes('ECONNRESET')) : [];
-    expect(resets.length).toBeLessThanOrEqual(4 * 6);
-    expect(new Set(outcomes.filter((each) => !resets.includes(each)))).toEqual(new Set(['steady']));
+    expect(new Set(outcomes)).toEqual(new Set(['steady']));
   });
 
   test("requests reach their own site's log and chart, and the service's", async () => {

@@ -8,6 +8,9 @@ import {
   type ServedSite,
 } from '../../sdk/index.ts';
 import { SITE_PARAMETER } from './php-errors.ts';
+import { relayLine } from './relay.ts';
+
+type Sockets = Record<'admin' | 'http' | 'https', string>;
 
 export const CUSTOM_TEMPLATE = `# Your own directives, which go into every site's block. The console never changes this file.
 # Saving it here checks it and reloads Caddy. The ports are in Caddy's settings.
@@ -24,6 +27,7 @@ function fileRules({ domain, documentRoot, phpSocket }: ServedSite & { kind: 'fi
 		try_files {path} {path}/index.php {path}/ index.php
 		capture_stderr
 		env ${SITE_PARAMETER} ${domain}
+		env REMOTE_ADDR ${LOOPBACK}
 	}`;
   return `root * ${quote(documentRoot)}
 	import files
@@ -35,16 +39,20 @@ function fileRules({ domain, documentRoot, phpSocket }: ServedSite & { kind: 'fi
 
 /** Go dials `[::]` as ::1 and then as 127.0.0.1, whatever the hosts file says of `localhost`. */
 const proxyRules = (upstreamPort: number, port: number): string => `reverse_proxy [::]:${upstreamPort} {
+		header_up X-Forwarded-For ${LOOPBACK}
+		header_up X-Forwarded-Host {hostport}
 		header_up X-Forwarded-Port ${port}
+		header_up X-Forwarded-Proto {scheme}
 	}`;
 
-function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan): string[] {
+function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan, sockets: Sockets): string[] {
   const { domain, aliases, certificate } = site;
   const block = (
-    scheme: string,
+    scheme: 'http' | 'https',
     on: number,
     tls = '',
   ) => `${[domain, ...aliases].map((name) => `${scheme}://${name}:${on}`).join(', ')} {${tls}
+	bind unix/${sockets[scheme]}
 	log
 	import ${custom.file}
 	${site.kind === 'files' ? fileRules(site) : proxyRules(site.upstreamPort, on)}
@@ -58,24 +66,26 @@ function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan): 
 const importable = (file: string, dataDir: string): string =>
   /[[*?\\]/.test(dataDir) ? `/proc/self/cwd/${file}` : file;
 
-export function render(given: ConfigPlan, dataDir: string, adminAddress: string): string {
+export function render(given: ConfigPlan, dataDir: string, sockets: Sockets): string {
   const plan = { ...given, custom: { ...given.custom, file: importable(given.custom.file, dataDir) } };
   const { sites, port, httpsPort, custom, marker, isTrial } = plan;
-  const unknownHost = (address: string) => `${address} {
+  const unknownHost = (scheme: 'http' | 'https', on: number) => `${relayLine(on, sockets[scheme])}
+${scheme}://:${on} {
+	bind unix/${sockets[scheme]}
 	log
 	header ${MARKER_HEADER} "${marker}"
 	respond "${NO_SUCH_SITE}" 404
 }
 `;
   const blocks = [
-    unknownHost(`http://:${port}`),
-    ...(sites.some(({ certificate }) => certificate) ? [unknownHost(`https://:${httpsPort}`)] : []),
-    ...sites.flatMap((site) => siteBlocks(site, plan)),
+    unknownHost('http', port),
+    ...(sites.some(({ certificate }) => certificate) ? [unknownHost('https', httpsPort)] : []),
+    ...sites.flatMap((site) => siteBlocks(site, plan, sockets)),
     // So that the user's file is checked even while there is no site.
     ...(isTrial ? [`http://trial.invalid:${port} {\n\timport ${custom.file}\n}\n`] : []),
   ];
   return String.raw`{
-	admin ${adminAddress}
+	admin unix/${sockets.admin}
 	default_bind ${LOOPBACK}
 	http_port ${port}
 	https_port ${httpsPort === port ? 443 : httpsPort}

@@ -1,8 +1,13 @@
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { commandServer, installHint, PhpSettings, socketPath, unfitRoot } from '../../sdk/index.ts';
 import { CUSTOM_TEMPLATE, render } from './config.ts';
 import { readLog, readProblem } from './output.ts';
 import { phpErrorSettings } from './php-errors.ts';
+import { RELAY_FLAG, runRelay, updateRelay } from './relay.ts';
+
+// A plugin is built into one file, so this one is also the program that runs Caddy.
+if (process.argv[2] === RELAY_FLAG) await runRelay(process.argv.slice(3));
 
 const CONFIG_FILE = 'Caddyfile';
 
@@ -10,7 +15,8 @@ const argsFor = (configFile: string) => ['--adapter', 'caddyfile', '--config', c
 
 export default commandServer(async ({ dataDir, runner }, services) => {
   services.addValue(PhpSettings, await phpErrorSettings(dataDir));
-  const admin = `unix/${socketPath(dataDir, 'admin.sock')}`;
+  const socket = (name: string) => socketPath(dataDir, `${name}.sock`);
+  const sockets = { admin: socket('admin'), http: socket('http'), https: socket('https') };
   const env = { XDG_CONFIG_HOME: join(dataDir, 'config'), XDG_DATA_HOME: join(dataDir, 'data') };
   return {
     service: {
@@ -19,6 +25,14 @@ export default commandServer(async ({ dataDir, runner }, services) => {
       description: 'Web server for files, PHP and dev servers',
       command: 'caddy',
       args: ['run', ...argsFor(CONFIG_FILE)],
+      wrapper: [
+        process.execPath,
+        '--max-semi-space-size=1',
+        fileURLToPath(import.meta.url),
+        RELAY_FLAG,
+        socket('relay'),
+        CONFIG_FILE,
+      ],
       env,
       installHint: installHint({ apt: 'caddy', brew: 'caddy' }),
       versions: { args: ['version'] },
@@ -30,13 +44,15 @@ export default commandServer(async ({ dataDir, runner }, services) => {
     order: 33,
     // Caddy reads braces as placeholders, and the others as a pattern when it looks for a PHP file.
     unfit: (site) => unfitRoot(site, /[{}[*?\\]/, 'Caddy'),
-    render: (plan) => render(plan, dataDir, admin),
+    render: (plan) => render(plan, dataDir, sockets),
     checkArgs: (configFile) => ['validate', ...argsFor(configFile)],
+    checkWrapper: [],
     readProblem,
     async reload({ command, signal }) {
-      const args = ['reload', ...argsFor(CONFIG_FILE), '--address', admin];
+      const args = ['reload', ...argsFor(CONFIG_FILE), '--address', `unix/${sockets.admin}`];
       const { code, stderr } = await runner.run(command, args, { cwd: dataDir, env, signal });
       if (code !== 0) throw new Error(`Caddy did not reload: ${readProblem(stderr).message}`);
+      await updateRelay(socket('relay'));
     },
     readLog,
   };

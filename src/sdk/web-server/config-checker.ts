@@ -49,7 +49,8 @@ export class ConfigChecker {
       dialect.render({ ...basis, sites, custom, marker: 'trial', isTrial: true }),
     );
 
-    const { wrapper = [], env } = dialect.service;
+    const { env } = dialect.service;
+    const wrapper = dialect.checkWrapper ?? dialect.service.wrapper ?? [];
     const [program, ...args] = [...wrapper, basis.command, ...dialect.checkArgs(TRIAL_FILE)];
     const signal = AbortSignal.timeout(CHECK_TIMEOUT_MS);
     const { code, stdout, stderr } = await runner.run(program!, args, { cwd: dataDir, env, signal });

@@ -47,6 +47,8 @@ export interface ServerDialect {
   render(plan: ConfigPlan): string;
   /** The arguments that make the command check a config, and exit with 0 if it is good. */
   checkArgs(configFile: string): string[];
+  /** Goes before the command in a check. The default is the service's `wrapper`. */
+  checkWrapper?: string[];
   /** Reads what a failed check printed. `line` is only for a problem within `customFile`. */
   readProblem(output: string, customFile: string): ConfigProblem;
   /** Asks the running server to load its config again without dropping a request. The kit waits until it has. */
