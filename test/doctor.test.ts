@@ -24,7 +24,14 @@ test('the doctor names each problem with its remedy', async () => {
     daemon,
     { id: 'absent', command: 'wdc-no-such-program', installHint: 'Run `apt install absent`.' },
     { id: 'blocked', command: process.execPath, port, versions: {} },
+    {
+      id: 'thrower',
+      command: process.execPath,
+      args: ['-e', 'throw new Error("bad " + "thing")'],
+      readyText: 'never',
+    },
   );
+  await daemon.request('POST', '/api/services/thrower/start');
   chmodSync(daemon.home, 0o755);
 
   const { code, stdout } = await daemon.cli('doctor');
@@ -36,6 +43,7 @@ test('the doctor names each problem with its remedy', async () => {
   expect(stdout).toMatch(
     new RegExp(`needs port ${port}, which is in use by .* \\(pid ${process.pid}\\).\\n +Stop that`),
   );
+  expect(stdout).toMatch(/fail +thrower could not start.*Error: bad thing.*`wdc logs thrower`/s);
   expect(stdout).toMatch(/is open to other users.\n +Run `chmod 700 /);
   expect(stdout).toMatch(/\d [GMT]B is free/);
   expect(stdout).toMatch(/Certificates\n +warn +One expires soon.\n +Renew it./);

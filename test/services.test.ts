@@ -2,7 +2,17 @@ import { createServer } from 'node:net';
 import { chmod, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { freePort, isAlive, plugin, scratchFolder, startDaemon, until, writeTree } from './support/index.ts';
+import {
+  initializing,
+  install,
+  freePort,
+  isAlive,
+  plugin,
+  scratchFolder,
+  startDaemon,
+  until,
+  writeTree,
+} from './support/index.ts';
 import { node, shell, withServices } from './support/services.ts';
 
 const QUICK = { restarts: { attempts: 2, firstDelayMs: 10 } };
@@ -271,4 +281,16 @@ test('a service id that another plugin has is refused, naming the owner', async 
     state: 'failed',
     error: expect.stringContaining('"same" was refused: test.first (test.first) already has one'),
   });
+});
+
+test("a port that another of the console's services has is blamed on that service, also by the CLI", async () => {
+  const port = await freePort();
+  const listening = { ...node(`require('net').createServer().listen(${port}, '127.0.0.1')`), port };
+  const daemon = await withServices([{ id: 'first', ...listening, autostart: true }]);
+  const define = `ctx.supervisor.define(${JSON.stringify({ id: 'second', ...listening, autostart: true })})`;
+  await install(daemon, 'test.second', initializing(define), { permissions: { process: true } });
+  const { stderr } = await daemon.cli('plugins', 'enable', 'test.second');
+  expect(stderr).toMatch(
+    /^second could not start: port \d+ is in use by the service first, as `node` \(pid \d+\)/,
+  );
 });

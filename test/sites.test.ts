@@ -42,6 +42,7 @@ describe('with two web servers', () => {
     const path = '/api/sites/xn--bcher-kva.test';
     expect(await daemon.put(path, { upstreamPort: 5173, server: 'full' })).toMatchObject({
       aliases: ['*.b.test', 'b.test'],
+      warnings: [expect.stringContaining('no enabled plugin keeps the hosts file')],
       documentRoot: null,
     });
     expect([await servedBy(daemon, 'plain'), await servedBy(daemon, 'full')]).toMatchObject([
@@ -212,9 +213,9 @@ test('sites follow PHP, certificates and their server as those plugins come and 
   });
   const toggle = (id, action) => daemon.post(`/api/plugins/test.${id}/${action}`);
   const served = () => expect.poll(() => servedBy(daemon, 'full'));
-  const site = () => daemon.get('/api/sites/a.test');
+  const site = () => daemon.get('/api/sites/a.localhost');
   await daemon.post('/api/sites', {
-    domain: 'a.test',
+    domain: 'a.localhost',
     aliases: ['b.test'],
     documentRoot: await scratchFolder(),
     sslEnabled: true,
@@ -225,13 +226,13 @@ test('sites follow PHP, certificates and their server as those plugins come and 
 
   await toggle('php', 'enable');
   await toggle('tls', 'enable');
-  await served().toMatchObject([{ phpSocket: '/8.3', certificate: { certFile: 'a.test,b.test' } }]);
-  await expect.poll(site).toMatchObject({ url: 'https://a.test', warnings: [] });
-  await expect.poll(() => daemon.pluginLogOf('test.listener')).toContain('told https://a.test');
-  expect((await daemon.request('PUT', '/api/sites/a.test', { phpVersion: '5.6' })).body.message).toBe(
+  await served().toMatchObject([{ phpSocket: '/8.3', certificate: { certFile: 'a.localhost,b.test' } }]);
+  await expect.poll(site).toMatchObject({ url: 'https://a.localhost', warnings: [] });
+  await expect.poll(() => daemon.pluginLogOf('test.listener')).toContain('told https://a.localhost');
+  expect((await daemon.request('PUT', '/api/sites/a.localhost', { phpVersion: '5.6' })).body.message).toBe(
     'PHP 5.6 is not installed. Use 8.3 or 7.4.',
   );
-  await daemon.put('/api/sites/a.test', { phpVersion: '7.4' });
+  await daemon.put('/api/sites/a.localhost', { phpVersion: '7.4' });
 
   await daemon.restart();
   await served().toMatchObject([{ phpSocket: '/7.4' }]);
@@ -251,6 +252,6 @@ test('sites follow PHP, certificates and their server as those plugins come and 
   });
   expect(JSON.parse(readFileSync(join(daemon.home, 'sites.json'), 'utf8'))).toMatchObject({
     format: 1,
-    sites: [{ domain: 'a.test' }],
+    sites: [{ domain: 'a.localhost' }],
   });
 });

@@ -15,7 +15,7 @@ const NOT_RUNNING: Finding = {
 
 function describe(findings: Finding[]): string {
   const linesOf = ({ level, message, remedy }: Finding) => [
-    `  ${level.padEnd(4)}  ${message}`,
+    `  ${level.padEnd(4)}  ${message.replaceAll('\n', '\n        ')}`,
     ...(remedy ? [`        ${remedy}`] : []),
   ];
   const topics = [...new Set(findings.map(({ topic }) => topic))];

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Composition, CompositionPart } from '../protocol/composition.ts';
 import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
+import type { ServiceInfo } from '../protocol/services.ts';
 import { call } from './client.ts';
 import { CommandError } from './exit.ts';
 import { addInstallCommands } from './install-commands.ts';
@@ -48,6 +49,9 @@ export function addPluginCommands(program: Command): void {
             `${action === 'enable' ? 'Enabled' : 'Disabled'} ${[id, ...cascaded].join(', ')}.`,
         );
         if (result.state === 'failed') throw new CommandError(result.error ?? `${id} failed.`);
+        if (action === 'disable') return;
+        for (const { pluginId, error } of await call<ServiceInfo[]>('GET', '/api/services'))
+          if (error && [id, ...result.cascaded].includes(pluginId)) console.error(printable(error));
       });
   }
 

@@ -32,4 +32,3 @@ export const pluginEventSchema = z.discriminatedUnion('type', [
       .refine((data) => JSON.stringify(data ?? null).length <= 65_536, 'is larger than 64 kB'),
   }),
 ]);
-export type PluginEvent = z.input<typeof pluginEventSchema>;

@@ -63,6 +63,7 @@ export interface WebServerMetadata {
   php?: boolean;
 }
 
+/** Its export may have the metadata `{ resolvesNames: true }`, if it points the sites' names at this machine. */
 export interface SiteListener {
   /** Called when the plugin has started, and after each change. */
   sitesChanged(sites: SiteInfo[]): Promise<void>;

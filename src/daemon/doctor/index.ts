@@ -12,7 +12,7 @@ import type { Provider } from '../plugins/plugin-exports.ts';
 import { Launch, Services, Versions } from '../services/index.ts';
 import { AllSites } from '../sites/index.ts';
 import { HomeFolder } from '../store/index.ts';
-import { binaryFindings, portFindings } from './service-findings.ts';
+import { binaryFindings, crashFindings, portFindings } from './service-findings.ts';
 
 function pluginFindings(plugins: PluginInfo[]): Finding[] {
   const topic = 'Plugins';
@@ -85,6 +85,7 @@ export const parts = [
         return [
           node,
           ...checks.flat(),
+          ...services.flatMap(crashFindings),
           ...pluginFindings(list.infos()),
           ...sites.list().flatMap(siteFindings),
         ];

@@ -2,6 +2,7 @@ import type { Finding } from '../../protocol/findings.ts';
 import { listOf } from '../failure.ts';
 import type { Platform } from '../os/platform.ts';
 import { describeHolder } from '../os/ports.ts';
+import { quoteOutput } from '../services/last-lines.ts';
 import type { Launcher } from '../services/launcher.ts';
 import type { Service } from '../services/service.ts';
 import type { VersionSwitcher } from '../services/version-switcher.ts';
@@ -36,10 +37,11 @@ export async function portFindings(service: Service, all: Service[], os: Platfor
   if (port === undefined) return [];
   if (service.run) return [{ topic, level: 'ok', message: `${name} has port ${port}.` }];
 
-  const change = `change the port in the settings of ${owner.name}`;
+  const change = `change the port in ${owner.name}`;
   const [holder] = await os.listenersOn(port, []);
   if (holder) {
-    const message = `${name} needs port ${port}, which is in use by ${describeHolder(holder)}.`;
+    const rival = all.find((other) => other.run && other.spec.port === port);
+    const message = `${name} needs port ${port}, which is in use by ${rival ? `the service ${rival.name}` : describeHolder(holder)}.`;
     return [
       { topic, level: state === 'crashed' ? 'fail' : 'warn', message, remedy: `Stop that, or ${change}.` },
     ];
@@ -56,4 +58,12 @@ export async function portFindings(service: Service, all: Service[], os: Platfor
       remedy: `Run one at a time, or ${change}.`,
     },
   ];
+}
+
+export function crashFindings(service: Service): Finding[] {
+  const { id, state, error, lastLines } = service.info();
+  const remedy = `Mend the cause, which \`wdc logs ${id}\` may show, and start it again.`;
+  return state === 'crashed'
+    ? [{ topic: 'Services', level: 'fail', message: `${error}${quoteOutput(lastLines)}`, remedy }]
+    : [];
 }

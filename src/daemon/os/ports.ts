@@ -25,6 +25,7 @@ export async function isOpen(port: number): Promise<boolean> {
 
 export function describeHolder(listener: Listener | undefined): string {
   if (listener?.process) return `\`${listener.process.name}\` (pid ${listener.process.pid})`;
+  if (listener?.uid === 0) return 'a process of root';
   return listener ? `a process of the user with uid ${listener.uid}` : 'a process that this user cannot see';
 }
 

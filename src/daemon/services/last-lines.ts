@@ -2,12 +2,14 @@ import type { Log } from '../logs/log.ts';
 import { searchLog } from '../logs/search.ts';
 
 const LAST_LINES = 8;
+/** Blank lines, and the frames of a stack trace, which would push out the error that they belong to. */
+const FILLER = /^\s*$|^\s+at .|^#\d+ ./;
 
 /** What a service printed last, from `firstSeq` on, without the console's own notes. */
 export async function lastLinesOf(log: Log, firstSeq: number): Promise<string[]> {
-  const recent = await searchLog(log, { lines: LAST_LINES * 4 }).catch(() => []);
+  const recent = await searchLog(log, { lines: LAST_LINES * 25 }).catch(() => []);
   return recent
-    .filter(({ seq, stream, message }) => seq >= firstSeq && stream !== 'system' && message.trim() !== '')
+    .filter(({ seq, stream, message }) => seq >= firstSeq && stream !== 'system' && !FILLER.test(message))
     .slice(-LAST_LINES)
     .map(({ message }) => message.slice(0, 500));
 }

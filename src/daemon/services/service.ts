@@ -1,5 +1,5 @@
 import type { Activity } from '../../protocol/activity.ts';
-import { messageOf } from '../../protocol/message-of.ts';
+import { codeOf, messageOf } from '../../protocol/message-of.ts';
 import type { MetricValues } from '../../protocol/metrics.ts';
 import type { ServiceSpec } from '../../protocol/service-definition.ts';
 import type { ServiceInfo } from '../../protocol/services.ts';
@@ -25,6 +25,8 @@ export interface ServiceEnvironment {
   readonly store: StateStore;
   readonly restarts: BackoffLimits;
   changed(service: Service): void;
+  /** The running service that has the port which this one needs. */
+  rivalOf(service: Service): Service | undefined;
   happened(service: Service, kind: Activity['kind'], message: string): void;
 }
 
@@ -227,7 +229,11 @@ export class Service {
         this.#set({ state: 'stopped' });
         throw cancel.reason;
       }
-      const message = `${this.name} could not start: ${sentence(messageOf(error))}`;
+      const rival = codeOf(error) === 'port-in-use' && this.#environment.rivalOf(this);
+      const cause = messageOf(error).replace('in use by ', (words) =>
+        rival ? `${words}the service ${rival.name}, as ` : words,
+      );
+      const message = `${this.name} could not start: ${sentence(cause)}`;
       // A start that was asked for fails to whoever asked. Only a service that has run is tried again.
       const lastLines = await this.#crash(message, firstSeq, isRetry ? { retryAfterMs: 0 } : {});
       throw error instanceof Failure

@@ -56,6 +56,8 @@ export class Supervisor {
         hub.publish('service', info);
         service.owner.serviceChanged(info);
       },
+      rivalOf: (service) =>
+        this.list().find((other) => other !== service && other.run && other.spec.port === service.spec.port),
       happened: ({ owner, spec }, kind, message) =>
         activity.record({ kind, pluginId: owner.id, serviceId: spec.id, message }),
     };

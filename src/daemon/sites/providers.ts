@@ -7,6 +7,7 @@ import type { PluginExports, Provider } from '../plugins/plugin-exports.ts';
 
 const port = z.number().int().min(1).max(65_535);
 const metadataSchema = z.object({ serviceId: z.string(), php: z.boolean().default(false) });
+const resolverSchema = z.object({ resolvesNames: z.literal(true) });
 const reportSchema = z.object({
   httpPort: port,
   httpsPort: port,
@@ -77,6 +78,10 @@ export class SiteProviders {
       const apply: Server['apply'] = (sites) => ask(provider, reportSchema, 'apply', sites);
       return data ? { id: data.serviceId, php: data.php, pluginId: provider.pluginId, apply } : [];
     });
+  }
+
+  get resolvesNames(): boolean {
+    return this.listeners().some(({ metadata }) => resolverSchema.safeParse(metadata).success);
   }
 
   get issuesCertificates(): boolean {

@@ -26,7 +26,10 @@ function phpFor(
   server: Server,
   { value: runtimes, missing }: Supplies['php'],
 ): Supply<string> {
-  if (!server.php) return { missing: `the server ${server.id} cannot run PHP. Choose another server.` };
+  if (!server.php)
+    return {
+      missing: `the server ${server.id} cannot run PHP. Enable PHP and a web server that can, and choose that server in the site's settings.`,
+    };
   if (!runtimes) return { missing };
   const runtime = runtimes.find(({ version, isDefault }) =>
     phpVersion ? version === phpVersion : isDefault,

@@ -89,7 +89,7 @@ function checkNamesAreFree({ domain, aliases }: Site, others: readonly Site[]): 
         : `${name} is already an alias of ${holder.domain}.`;
     throw refuse(
       name === domain ? 'domain' : 'aliases',
-      `${message} Choose another name.`,
+      `${message} Choose another name, or change or remove that site.`,
       409,
       'domain-taken',
     );

@@ -13,6 +13,8 @@ import { siteFrom } from './site-rules.ts';
 import type { SiteStore } from './site-store.ts';
 
 const MAX_SITES = 2000;
+const NEEDS_HOSTS_ENTRY =
+  'Browsers find a name outside .localhost only through the hosts file or your DNS, and no enabled plugin keeps the hosts file.';
 
 interface Dependencies {
   home: Home;
@@ -175,7 +177,15 @@ export class Sites {
       !existsSync(documentRoot) &&
       `Its document root ${documentRoot} does not exist.`;
     const error = (enabled && (outcome.error || down || gone)) || null;
-    return { ...site, ...outcome, error, state: enabled ? (error ? 'unavailable' : 'running') : 'disabled' };
+    const resolves = /(^|\.)localhost$/.test(domain) || this.#providers.resolvesNames;
+    const warnings = resolves ? outcome.warnings : [...outcome.warnings, NEEDS_HOSTS_ENTRY];
+    return {
+      ...site,
+      ...outcome,
+      warnings,
+      error,
+      state: enabled ? (error ? 'unavailable' : 'running') : 'disabled',
+    };
   }
 
   #record({ domain, server }: Site, what: string): void {

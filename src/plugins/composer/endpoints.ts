@@ -77,6 +77,7 @@ export function addEndpoints({ endpoints, services }: PluginContext, runs: Runs)
       return (await readPackages(projectRoot)) ?? [];
     })
     .get('/run', () => runs.latest ?? { message: 'Composer has not run yet.' })
+    .get('/runs', () => (runs.latest ? [runs.latest] : []))
     .post('/cancel', async () =>
       (await runs.cancel())
         ? runs.latest

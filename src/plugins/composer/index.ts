@@ -1,5 +1,6 @@
-import type { WdcPlugin } from '../../sdk/index.ts';
+import { HealthChecks, type WdcPlugin } from '../../sdk/index.ts';
 import { addEndpoints } from './endpoints.ts';
+import { findings } from './findings.ts';
 import { findComposer, NOT_FOUND } from './program.ts';
 import { Runs, SERVICE } from './runs.ts';
 import { describeUi } from './ui.ts';
@@ -7,7 +8,8 @@ import { describeUi } from './ui.ts';
 const RECHECK_MS = 3000;
 
 export default {
-  async initialize(_services, ctx) {
+  async initialize(services, ctx) {
+    services.addValue(HealthChecks, { check: () => findings(ctx) });
     const runs = new Runs(ctx);
     addEndpoints(ctx, runs);
 

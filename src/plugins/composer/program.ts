@@ -39,7 +39,7 @@ export function findComposer(binariesRoot: string): string | undefined {
 }
 
 /** Version managers put a shell script in Composer's place. */
-async function isPhpScript(path: string): Promise<boolean> {
+export async function isPhpScript(path: string): Promise<boolean> {
   const start = await text(createReadStream(path, { end: 255 }));
   return /^(#!.*\n)?<\?php/.test(start);
 }

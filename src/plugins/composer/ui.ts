@@ -52,15 +52,14 @@ const PACKAGE_ACTIONS: Action[] = [
   },
 ];
 
-const LATEST_RUN: PanelProps['key-value'] = {
+const LATEST_RUN: PanelProps['table'] = {
   title: 'Latest run',
-  endpoint: '/run',
-  fields: [{ key: 'message', label: 'Status' }],
-};
-const CANCEL: PanelProps['actions'] = {
-  title: 'Cancel',
-  description: 'Ends Composer at once, and takes back its edits to composer.json and composer.lock.',
-  actions: [{ label: 'Cancel the run', endpoint: '/cancel', icon: 'Stop' }],
+  endpoint: '/runs',
+  columns: [{ key: 'message', label: 'Status' }],
+  rowActions: [
+    { label: 'Cancel the run', endpoint: '/cancel', icon: 'Stop', when: { key: 'state', in: ['running'] } },
+  ],
+  empty: 'Composer has not run yet.',
 };
 const OUTPUT: PanelProps['log-viewer'] = { title: 'Output', serviceId: SERVICE };
 
@@ -95,8 +94,7 @@ export function describeUi(ui: UiSchemaBuilder): UiDefinition {
       empty:
         "No site's project has a composer.json. Require a package on the Composer tab of a site to make one.",
     })
-    .addPanel('key-value', LATEST_RUN)
-    .addPanel('actions', CANCEL)
+    .addPanel('table', LATEST_RUN)
     .addPanel('log-viewer', OUTPUT)
     .addPanel('table', {
       title: 'Required packages',
@@ -111,8 +109,7 @@ export function describeUi(ui: UiSchemaBuilder): UiDefinition {
       tab: 'Composer',
       panels: [
         { type: 'table', props: SITE_PACKAGES },
-        { type: 'key-value', props: LATEST_RUN },
-        { type: 'actions', props: CANCEL },
+        { type: 'table', props: LATEST_RUN },
         { type: 'log-viewer', props: OUTPUT },
       ],
     })

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { posix } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -8,6 +9,7 @@ import { Refusal } from './refusal.ts';
 
 const hidden = new RegExp(HIDDEN_PATH);
 const phpSource = new RegExp(PHP_SOURCE, 'i');
+const NO_PHP = 'The gateway does not run PHP. Choose another server for this site.';
 const NOT_FOUND = 'There is no such file.';
 
 function decodePath(encoded: string): string {
@@ -26,8 +28,7 @@ export async function sendFile(
   const [, encoded = '', query = ''] = /^([^?]*)(.*)$/s.exec(request.url ?? '') ?? [];
   const path = decodePath(encoded);
   if (hidden.test(path)) throw new Refusal(404, NOT_FOUND);
-  if (phpSource.test(path))
-    throw new Refusal(403, 'The gateway does not run PHP. Choose another server for this site.');
+  if (phpSource.test(path)) throw new Refusal(403, NO_PHP);
   if (request.method !== 'GET' && request.method !== 'HEAD') {
     response.setHeader('allow', 'GET, HEAD');
     throw new Refusal(405, 'This site has only files, which can only be read.');
@@ -44,7 +45,8 @@ export async function sendFile(
     response.writeHead(301, { location: `${checked}/${query}` }).end();
     return;
   }
-  if (result.statusCode === 404) throw new Refusal(404, NOT_FOUND);
+  if (result.statusCode === 404)
+    throw new Refusal(404, existsSync(posix.join(root, 'index.php')) ? `${NOT_FOUND} ${NO_PHP}` : NOT_FOUND);
   if (result.type === 'error' && result.statusCode === 500) throw result.metadata.error;
 
   // A file that cannot be opened must fail before its status is sent.

@@ -8,7 +8,7 @@ const INTERVAL_MS = 1000;
 const MEGABYTE = 1024 * 1024;
 
 const EVERYWHERE: MetricSeries[] = [
-  { key: 'load', label: 'Load', unit: 'tasks' },
+  { key: 'load', label: 'Load' },
   { key: 'diskUsed', label: 'Disk used', unit: '%' },
 ];
 const NETWORK: MetricSeries[] = [

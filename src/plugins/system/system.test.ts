@@ -49,8 +49,8 @@ test('a busy process elsewhere on the machine shows as CPU', async () => {
 test.runIf(process.platform === 'linux')('the confined plugin can read the network counters', async () => {
   const daemon = await withSystem();
   const { series } = await daemon.service('system');
-  expect(series.map(({ label, unit }) => `${label} (${unit})`)).toEqual([
-    'Load (tasks)',
+  expect(series.map(({ label, unit }) => (unit ? `${label} (${unit})` : label))).toEqual([
+    'Load',
     'Disk used (%)',
     'Network in (bytes/s)',
     'Network out (bytes/s)',

@@ -37,8 +37,8 @@ export function webServerPage(
   order?: number,
 ): UiDefinition {
   ui.category('Web servers')
-    .icon('Connection')
-    .addNavEntry(id, displayName, `/${id}`, 'Connection', order)
+    .icon('Server')
+    .addNavEntry(id, displayName, `/${id}`, 'Server', order)
     .addServiceCard(id)
     .addMetricsChart(id)
     .addLogViewer(id);

@@ -42,7 +42,7 @@ export function Toasts() {
             duration={failed ? 12_000 : 4000}
             type={failed ? 'foreground' : 'background'}
             onOpenChange={() => dismiss(id)}
-            className="box flex items-start gap-2.5 p-3 shadow-lg"
+            className="box flex items-start gap-2.5 p-3 shadow-lg max-sm:not-last:hidden"
           >
             <Icon aria-hidden size={16} className={`mt-0.5 shrink-0 ${failed ? 'text-bad' : 'text-ok'}`} />
             <Toast.Description className="min-w-0 grow">

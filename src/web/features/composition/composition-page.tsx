@@ -22,7 +22,7 @@ function Explorer({ all, within }: { all: CompositionPart[]; within: string }) {
       ),
     [all, within],
   );
-  const graph = useMemo(() => graphOf(parts), [parts]);
+  const graph = useMemo(() => graphOf(parts, !within), [parts, within]);
   const node = graph.nodes.find(({ id }) => id === url.get('node'));
   if (parts.length === 0)
     return <Empty icon={Workflow} text={`\`${within}\` has no parts now. It may be disabled.`} />;

@@ -15,6 +15,11 @@ export function statusOf({
 
 /** A smooth line through the points that the layout chose. */
 function pathOf({ points: [first, ...rest] }: GraphEdge): string {
+  if (rest.length === 1) {
+    const { x, y } = rest[0]!;
+    const middle = (first!.x + x) / 2;
+    return `M${first!.x},${first!.y}C${middle},${first!.y} ${middle},${y} ${x},${y}`;
+  }
   const curves = rest.map(({ x, y }, n) => {
     const next = rest[n + 1];
     if (!next) return `L${x},${y}`;

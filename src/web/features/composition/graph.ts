@@ -62,8 +62,11 @@ function edgesOf({
   ];
 }
 
-/** Parts and contracts, placed so that what is supplied flows from left to right. */
-export function graphOf(parts: CompositionPart[]) {
+/**
+ * Parts and contracts, placed so that what is supplied flows from left to right. Plugins and the daemon supply each
+ * other, which has no such flow, so `inColumns` puts all contracts to the right of the parts.
+ */
+export function graphOf(parts: CompositionPart[], inColumns: boolean) {
   const edges = [
     ...new Map(parts.flatMap(edgesOf).map((edge) => [`${edge.from}\n${edge.to}`, edge])).values(),
   ];
@@ -72,18 +75,20 @@ export function graphOf(parts: CompositionPart[]) {
 
   const graph = new Graph().setGraph({
     rankdir: 'LR',
-    nodesep: 14,
-    edgesep: 8,
-    ranksep: 44,
+    nodesep: inColumns ? 6 : 14,
+    edgesep: inColumns ? 2 : 8,
+    ranksep: inColumns ? 180 : 44,
     marginx: 16,
     marginy: 16,
   });
   for (const id of ids) {
     const [name, part] = [id.slice(id.indexOf(' ') + 1), partsById.get(id)];
     const width = Math.min(WIDEST, Math.max(part ? 110 : 60, name.length * CHARACTER_WIDTH + 28));
-    graph.setNode(id, { id, name, part, width, height: part ? 48 : 28 });
+    graph.setNode(id, { id, name, part, width, height: part ? 38 : 28 });
   }
-  for (const edge of edges) graph.setEdge(edge.from, edge.to, { ...edge });
+  const endsOf = ({ from, to }: Omit<GraphEdge, 'points'>): [string, string] =>
+    inColumns && from.startsWith('contract ') ? [to, from] : [from, to];
+  for (const edge of edges) graph.setEdge(...endsOf(edge), {});
   layout(graph);
 
   const { width = 0, height = 0 } = graph.graph() as { width?: number; height?: number };
@@ -91,6 +96,18 @@ export function graphOf(parts: CompositionPart[]) {
     width,
     height,
     nodes: [...ids].map((id) => graph.node(id) as GraphNode).toSorted((a, b) => a.x - b.x || a.y - b.y),
-    edges: edges.map(({ from, to }) => graph.edge(from, to) as GraphEdge),
+    edges: edges.map((edge): GraphEdge => {
+      const ends = endsOf(edge);
+      const [left, right] = ends.map((id) => graph.node(id) as GraphNode) as [GraphNode, GraphNode];
+      // From side to side, so that no line runs behind a neighbour.
+      const points =
+        inColumns && left.x < right.x
+          ? [
+              { x: left.x + left.width / 2, y: left.y },
+              { x: right.x - right.width / 2, y: right.y },
+            ]
+          : (graph.edge(...ends) as GraphEdge).points;
+      return { ...edge, points: ends[0] === edge.from ? points : points.toReversed() };
+    }),
   };
 }

@@ -1,4 +1,5 @@
 import { ScrollText } from 'lucide-react';
+import { useState } from 'react';
 import { ACCESS_LOG_ID, pluginLogId, siteLogId } from '../../../protocol/log-ids.ts';
 import type { ServiceInfo } from '../../../protocol/services.ts';
 import { usePlugins } from '../../api/plugins.ts';
@@ -12,12 +13,21 @@ import { useUrlState } from '../../ui/use-url-state.ts';
 import { LogView } from '../../widgets/logs/log-view.tsx';
 
 /** Until the user chooses, this many services are shown. */
-const SHOWN_AT_FIRST = 8;
+const SHOWN_AT_FIRST = 30;
 /** Stands for an empty choice in the address, where an empty value would mean no choice yet. */
 const NONE = '-';
 
+const isIdle = ({ state }: ServiceInfo) => Number(state === 'stopped' || state === 'unavailable');
+
 function MergedLogs({ services }: { services: ServiceInfo[] }) {
   const url = useUrlState();
+  // Chosen once, so that the view does not change when a service starts or stops.
+  const [atFirst] = useState(() =>
+    services
+      .toSorted((a, b) => isIdle(a) - isIdle(b))
+      .slice(0, SHOWN_AT_FIRST)
+      .map(({ id }) => id),
+  );
   const plugins = usePlugins();
   const sites = useSites();
   const offered = new Map([
@@ -32,9 +42,7 @@ function MergedLogs({ services }: { services: ServiceInfo[] }) {
     ),
     ...(plugins.data ?? []).map(({ id, name }) => [pluginLogId(id), `${name} plugin`] as const),
   ]);
-  const asked = url.get('services')
-    ? url.list('services').filter((id) => id !== NONE)
-    : services.slice(0, SHOWN_AT_FIRST).map(({ id }) => id);
+  const asked = url.get('services') ? url.list('services').filter((id) => id !== NONE) : atFirst;
   const chosen = asked.filter((id) => names.has(id));
   const unknown = asked.filter((id) => !names.has(id));
 

@@ -2,6 +2,7 @@ import type { FormSchema } from '../../../protocol/json-schema.ts';
 import type { SiteChange, SiteOptions } from '../../../protocol/sites.ts';
 import { useSiteOptions } from '../../api/sites.ts';
 import { SchemaForm } from '../../ui/form/schema-form.tsx';
+import { listOf } from '../../ui/format.ts';
 import { Loaded } from '../../ui/states.tsx';
 
 /** What the site has now stays a choice, even while the plugin that offers it is off. */
@@ -41,7 +42,7 @@ function schemaOf({ servers, phpVersions, https }: SiteOptions, site: SiteChange
         ),
         description:
           withPhp.length > 0
-            ? `PHP needs ${withPhp.join(' or ')}.`
+            ? `PHP runs on ${listOf(withPhp)}.`
             : 'For PHP, enable a web server that can run it.',
       },
       ...(versions.length > 0 && {

@@ -55,7 +55,10 @@ export function RowGrid({ table, columns, rows, keyOf, onOpen, sorting }: RowGri
           {rows.map((row) => (
             <tr key={keyOf(row)}>
               {columns.map((column) => (
-                <td key={column.key} className={`max-w-md px-4 py-2 wrap-break-word ${alignmentOf(column)}`}>
+                <td
+                  key={column.key}
+                  className={`max-w-md px-4 py-2 ${column.format === 'code' ? 'min-w-28 wrap-anywhere' : 'wrap-break-word'} ${alignmentOf(column)}`}
+                >
                   {detail && column.opens ? (
                     <button
                       type="button"
@@ -71,8 +74,9 @@ export function RowGrid({ table, columns, rows, keyOf, onOpen, sorting }: RowGri
                 </td>
               ))}
               {hasTools && (
-                <td className="px-4 py-1.5">
-                  <div className="flex justify-end gap-1.5">
+                // In view even where the table is wider than its box.
+                <td className="sticky right-0 bg-surface px-2 py-1.5 md:pr-4">
+                  <div className="flex items-end justify-end gap-1.5 max-md:flex-col">
                     <ActionButtons pluginId={pluginId} actions={rowActions} row={row} />
                     {needsOpener && (
                       <Button

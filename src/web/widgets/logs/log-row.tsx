@@ -67,7 +67,7 @@ export const Line = memo(function Line(props: LineProps) {
     <div
       data-seq={line.seq}
       aria-current={marked || undefined}
-      className={`group flex border-l-2 pr-3 ${marked ? 'border-accent bg-accent/10' : LEVELS[line.level]}`}
+      className={`group flex border-l-2 pr-3 ${wrap ? 'max-sm:flex-wrap' : ''} ${marked ? 'border-accent bg-accent/10' : LEVELS[line.level]}`}
     >
       <button
         type="button"
@@ -106,7 +106,7 @@ export const Line = memo(function Line(props: LineProps) {
       )}
       <span
         data-message
-        className={`min-w-0 ${wrap ? 'wrap-anywhere whitespace-pre-wrap' : 'whitespace-pre'} ${line.stream === 'system' ? 'text-muted italic' : ''}`}
+        className={`min-w-0 ${wrap ? 'wrap-anywhere whitespace-pre-wrap max-sm:pl-1' : 'whitespace-pre'} ${line.stream === 'system' ? 'text-muted italic' : ''}`}
       >
         {piecesOf(shown, pattern, expanded ? Infinity : SHOWN_CHARACTERS).map((piece, n) => (
           <Text key={n} {...piece} />
