@@ -46,6 +46,7 @@ export class PretendDaemon {
       memoryBytes: info.enabled ? PLUGIN_MEMORY : null,
       permissions: { network: false, process: true, gui: true, filesystem: [] },
       dependencies: { hard: [], anyOf: [] },
+      contracts: [],
       folder: `/demo/${info.id}`,
       bundled: false,
       error: null,

@@ -44,6 +44,8 @@ test.each([
     { exports: [{ contract: 'a.b' }] },
     /no part provides it. Register it/,
   ],
+  ['pages that are not returned', 'export default { getUiDefinition(ui) {\n  ui.addNavEntry("a", "A", "/a"); } };', {}, /^src\/index.ts:2: error: getUiDefinition returns nothing/],
+  ['a type that does not exist', 'export default {};', { settings: { properties: { size: { type: 'int' } } } }, /line \d+: `settings.properties.size.type` must be one of string, number, integer/],
   [
     'a bad route',
     withUi('.category("A")', '.addNavEntry("a", "A", "a")'),
@@ -82,6 +84,38 @@ test('`plugin check` gives the line and the remedy for each panel that would not
       /^src\/index.ts:7: error: .*`src` names no file/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
+});
+
+test('`plugin check` warns of names that the console would ignore', async () => {
+  const { code, stdout, stderr } = await check(
+    `export default {
+      initialise() {},
+      start(ctx) {
+        ctx.supervisor.define({ id: 'a', autoStart: true, start() {} });
+        ctx.endpoints.get('/rows', () => []);
+      },
+      getUiDefinition: (ui) => ui.addNavEntry('a', 'A', '/a').addPanel('table', { endpoint: '/rows', colums: [] }).build(),
+    };`,
+    { permisions: {}, settings: { properties: { key: { type: 'string', writeonly: true } } } },
+  );
+  expect([code, stdout]).toEqual([0, 'test.mine 1.0.0 has no errors.\n']);
+  expect(stderr.trim().split('\n')).toEqual(
+    [
+      /^warning: `plugin.json`, line 6: `permisions` is not known.* permissions,/,
+      /^warning: `plugin.json`, line \d+: `settings.properties.key.writeonly` is no keyword/,
+      /^warning: `initialise` is never called by the console. The hook is `initialize`/,
+      /^src\/index.ts:4: warning: In the service a, `autoStart` is not known.* autostart/,
+      /^src\/index.ts:7: warning: In the table panel, `colums` is not known.* columns,/,
+    ].map((pattern) => expect.stringMatching(pattern)),
+  );
+});
+
+test('`plugin check` places a syntax error in a plugin that is not built', async () => {
+  const folder = await scratchFolder({
+    'plugin.json': { ...MANIFEST, entry: 'index.mjs' },
+    'index.mjs': 'export default {};\n}',
+  });
+  expect(await wdc(folder, ['plugin', 'check'])).toMatchObject({ code: 1, stderr: expect.stringContaining('index.mjs:2') });
 });
 
 test('the shipped JSON Schema judges manifests as the daemon does', () => {

@@ -4,6 +4,7 @@ import { EXIT } from './exit.ts';
 import { JSON_FLAG, show, type JsonOption } from './output.ts';
 import { packageRoot, version } from './package-info.ts';
 
+const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 const tooling = () => import('../tooling/index.ts');
 
 /** `wdc plugin …`, for those who write plugins. */
@@ -20,7 +21,7 @@ export function addAuthorCommands(program: Command): void {
       const folder = resolve(given ?? id.split('.').at(-1)!);
       await (await tooling()).scaffold({ id, folder, sdk, packageRoot, wdcVersion: version });
       console.log(
-        `${id} is in ${folder}. Next:\n\n  cd ${relative('.', folder) || '.'}\n  npm install\n  npm run dev`,
+        `${id} is in ${folder}. Next:\n\n  cd ${shellWord(relative('.', folder) || '.')}\n  npm install\n  npm run dev`,
       );
     });
 
@@ -46,8 +47,9 @@ export function addAuthorCommands(program: Command): void {
     for (const { level, where, message } of problems)
       console.error(`${where ? `${where}: ` : ''}${level}: ${message}`);
     const failed = problems.some(({ level }) => level === 'error');
+    const verdict = problems.length > 0 ? 'has no errors' : 'is fine';
     // The plugin may have left a timer or a socket open.
-    process.stdout.write(failed ? '' : `${project.manifest.id} ${project.manifest.version} is fine.\n`, () =>
+    process.stdout.write(failed ? '' : `${project.manifest.id} ${project.manifest.version} ${verdict}.\n`, () =>
       process.exit(failed ? EXIT.failed : 0),
     );
   });

@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf } from '../protocol/message-of.ts';
 import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
 import { buildPlugin, readProject, watchProject } from '../tooling/index.ts';
@@ -8,13 +9,42 @@ import { printable } from './output.ts';
 import { version } from './package-info.ts';
 
 const LINKS = '/api/plugin-links';
+const RECONNECT_MS = 500;
+
+const daemonAnswers = () =>
+  call('GET', '/api/status').then(
+    () => true,
+    () => false,
+  );
 
 /** `wdc plugin dev`: runs until it is interrupted, and then takes the plugin out of the console again. */
 export async function develop(given: string): Promise<void> {
   await call('GET', '/api/status');
   const project = await readProject(given, version);
   const { folder } = project;
-  let following = false;
+  /** The ids whose logs are being printed. An edit may change the id. */
+  const followed = new Set<string>();
+  let reconnecting = false;
+
+  const reconnect = async () => {
+    if (reconnecting) return;
+    reconnecting = true;
+    console.error('The console has stopped. The plugin is loaded again when it is back.');
+    do await pause(RECONNECT_MS);
+    while (!(await daemonAnswers()));
+    reconnecting = false;
+    await loadOrTell();
+  };
+
+  const follow = (id: string) =>
+    new Promise<void>((onFollowing) => {
+      followed.add(id);
+      printLogs([id], { plugin: true, follow: true, lines: 0, onFollowing }).catch(() => {
+        followed.delete(id);
+        onFollowing();
+        return reconnect();
+      });
+    });
 
   const load = async () => {
     const startedAt = performance.now();
@@ -24,25 +54,15 @@ export async function develop(given: string): Promise<void> {
     const info = await call<PluginInfo>('PUT', LINKS, { folder, buildError });
     if (buildError) throw new CommandError(buildError);
     if (info.state === 'invalid') throw new CommandError(info.error ?? 'It is not valid.');
-    if (!following) {
-      following = true;
-      await new Promise<void>((onFollowing) => {
-        printLogs([info.id], { plugin: true, follow: true, lines: 0, onFollowing }).catch(
-          (error: unknown) => {
-            console.error(messageOf(error));
-            following = false;
-            onFollowing();
-          },
-        );
-      });
-    }
+    if (!followed.has(info.id)) await follow(info.id);
     const { state, error } = info.enabled
       ? info
       : await call<ToggleResult>('POST', `/api/plugins/${info.id}/enable?cascade=true`);
     if (state !== 'running') throw new CommandError(error ?? `It is ${state}.`);
     console.log(`Loaded ${info.name} in ${Math.round(performance.now() - startedAt)} ms.`);
   };
-  const loadOrTell = () => load().catch((error: unknown) => console.error(printable(messageOf(error))));
+  const loadOrTell = (): Promise<void> =>
+    load().catch((error: unknown) => console.error(printable(messageOf(error))));
 
   const interrupted = new Promise((resolve) =>
     ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve)),

@@ -40,6 +40,9 @@ export const dependenciesSchema = z.strictObject({
   anyOf: z.array(z.object({ plugin: pluginIdSchema, reason: z.string().optional() })).default([]),
 });
 
+/** The contracts that a plugin cannot run without, and that another plugin must export. */
+export const contractsSchema = z.array(z.string()).default([]);
+
 export const manifestSchema = z.object({
   id: pluginIdSchema,
   name: z.string().trim().min(1, 'must not be empty').max(80),

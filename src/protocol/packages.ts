@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dependenciesSchema, manifestSchema, permissionsSchema, pluginIdSchema } from './manifest.ts';
+import { contractsSchema, dependenciesSchema, manifestSchema, permissionsSchema, pluginIdSchema } from './manifest.ts';
 
 export const CATALOG_INDEX = 'index.json';
 export const CATALOG_FORMAT = 1;
@@ -9,7 +9,7 @@ const sha256 = z.string().regex(/^[\da-f]{64}$/i, 'must be 64 hexadecimal digits
 /** What the user is shown of a plugin before it is installed. */
 export const summarySchema = manifestSchema
   .pick({ id: true, name: true, version: true, description: true, author: true, homepage: true })
-  .extend({ permissions: permissionsSchema, dependencies: dependenciesSchema });
+  .extend({ permissions: permissionsSchema, dependencies: dependenciesSchema, contracts: contractsSchema });
 export type Summary = z.infer<typeof summarySchema>;
 
 export const releaseSchema = summarySchema.extend({

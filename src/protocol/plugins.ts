@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dependenciesSchema, formSchemaSchema, permissionsSchema } from './manifest.ts';
+import { contractsSchema, dependenciesSchema, formSchemaSchema, permissionsSchema } from './manifest.ts';
 
 export const pluginStateSchema = z.enum(['disabled', 'starting', 'running', 'stopping', 'failed', 'invalid']);
 export type PluginState = z.infer<typeof pluginStateSchema>;
@@ -15,6 +15,7 @@ export const pluginInfoSchema = z.object({
   error: z.string().nullable(),
   permissions: permissionsSchema,
   dependencies: dependenciesSchema,
+  contracts: contractsSchema,
   bundled: z.boolean(),
   folder: z.string(),
   author: z.string().nullable(),

@@ -50,3 +50,21 @@ export async function buildPlugin(project: Project): Promise<void> {
     });
   }
 }
+
+/** Throws for a syntax error in a plugin that is run as it is written, whose place Node would not give. */
+export async function checkSyntax(project: Project): Promise<void> {
+  if (sourceOf(project)) return;
+  await build({
+    absWorkingDir: project.folder,
+    entryPoints: [project.manifest.entry.replaceAll('\\', '/')],
+    bundle: true,
+    write: false,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    logLevel: 'silent',
+  }).catch(async (error: BuildFailure) => {
+    const errors = error.errors.filter(({ text }) => /^(Expected|Unexpected|Unterminated|Syntax error)/.test(text));
+    if (errors.length > 0) throw new Error((await formatMessages(errors, { kind: 'error' })).join('').trim());
+  });
+}

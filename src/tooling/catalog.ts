@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { open } from '../daemon/installs/fetching.ts';
 import { stage } from '../daemon/installs/staging.ts';
+import { requiredContracts } from '../daemon/plugins/plugin-graph.ts';
 import { writeDurably } from '../protocol/durable-file.ts';
 import { messageOf } from '../protocol/message-of.ts';
 import { CATALOG_FORMAT, CATALOG_INDEX, releaseSchema, type Release } from '../protocol/packages.ts';
@@ -19,6 +20,7 @@ async function releaseOf(folder: string, name: string, baseUrl: string): Promise
     );
     return releaseSchema.parse({
       ...manifest,
+      contracts: requiredContracts(manifest),
       sha256,
       file: baseUrl + name.split('/').map(encodeURIComponent).join('/'),
     });

@@ -10,9 +10,10 @@ import { processRunner } from '../runtime/process-runner.ts';
 import type { WdcPlugin } from '../sdk/plugin.ts';
 import { UiSchemaBuilder } from '../sdk/ui-schema-builder.ts';
 import { TestContext } from '../testing/test-context.ts';
-import { buildPlugin } from './build.ts';
+import { buildPlugin, checkSyntax } from './build.ts';
 import { iconProblem, panelProblems } from './panel-checks.ts';
 import { asDiscovered, type Project } from './project.ts';
+import { misspeltHooks, unknownManifestKeys, unknownServiceKeys } from './unknown-keys.ts';
 
 const START_TIMEOUT_MS = 15_000;
 const NEEDS_PROVIDER = 'It calls another plugin while it starts';
@@ -23,6 +24,9 @@ export interface Problem {
   where?: string;
   message: string;
 }
+
+const warnings = (messages: string[], where?: string): Problem[] =>
+  messages.map((message) => ({ level: 'warning', where, message }));
 
 /** The first place in a stack that is in the plugin's own code. */
 function placeIn(error: unknown, folder: string): string | undefined {
@@ -63,6 +67,8 @@ async function uiProblems(
 ): Promise<Problem[]> {
   const places = { navEntries: [], panels: [] };
   const built = await plugin.getUiDefinition?.(tracingBuilder(folder, places));
+  if (!built && places.navEntries.length + places.panels.length > 0)
+    return [{ level: 'error', where: places.navEntries[0] ?? places.panels[0], message: 'getUiDefinition returns nothing. End it with `return ui.build()`.' }];
   const definition =
     (built instanceof UiSchemaBuilder ? built.build() : built) ?? new UiSchemaBuilder().build();
   const registry = new UiRegistry();
@@ -94,11 +100,7 @@ async function uiProblems(
         .map((message): Problem => ({ level: 'warning', where: places.navEntries[n], message })),
     ),
     ...panels.flatMap((panel, n) =>
-      panelProblems(panel, facts).map((message): Problem => ({
-        level: 'error',
-        where: places.panels[n],
-        message,
-      })),
+      panelProblems(panel, facts).map((problem): Problem => ({ ...problem, where: places.panels[n] })),
     ),
   ];
   if (navEntries.length === 0 && panels.some(({ type }) => type !== 'site-edit' && type !== 'service-card'))
@@ -113,12 +115,19 @@ async function uiProblems(
 async function runProblems(project: Project, entry: string): Promise<Problem[]> {
   const { manifest } = project;
   process.setSourceMapsEnabled(true);
+  const problems: Problem[] = [];
   let plugin: WdcPlugin | undefined;
   // Loaded within `initialize`, where the manifest is at hand, and without its pages, which are checked apart.
   const hooks: WdcPlugin = {
-    async initialize(...args) {
+    async initialize(services, ctx, signal) {
       plugin = instantiate(await import(pathToFileURL(entry).href));
-      await plugin.initialize?.(...args);
+      problems.push(...warnings(misspeltHooks(plugin)));
+      const define = ctx.supervisor.define.bind(ctx.supervisor);
+      ctx.supervisor.define = (definition) => {
+        problems.push(...warnings(unknownServiceKeys(definition), placeIn(new Error(), project.folder)));
+        return define(definition);
+      };
+      await plugin.initialize?.(services, ctx, signal);
     },
     start: (...args) => plugin?.start?.(...args),
     stop: (...args) => plugin?.stop?.(...args),
@@ -128,14 +137,14 @@ async function runProblems(project: Project, entry: string): Promise<Problem[]> 
   );
   const context = await TestContext.start(hooks, { manifest, imports, runner: processRunner });
   try {
-    return await uiProblems(plugin!, context, project);
+    return [...problems, ...(await uiProblems(plugin!, context, project))];
   } finally {
     await context.dispose();
   }
 }
 
 /** Builds the plugin and runs its hooks in this process, with a scratch data folder. None of its services starts. */
-export async function checkPlugin(project: Project): Promise<Problem[]> {
+async function codeProblems(project: Project): Promise<Problem[]> {
   let stray!: (error: unknown) => void;
   const strayed = new Promise<never>((_, reject) => (stray = reject));
   // Such as a service definition that is refused, and that the plugin did not wait for.
@@ -143,6 +152,7 @@ export async function checkPlugin(project: Project): Promise<Problem[]> {
   try {
     await buildPlugin(project);
     const { entry } = await asDiscovered(project);
+    await checkSyntax(project);
     const late = () =>
       new Error(`Its hooks took more than ${seconds(START_TIMEOUT_MS)}, after which the console gives up`);
     return await Promise.race([
@@ -161,4 +171,8 @@ export async function checkPlugin(project: Project): Promise<Problem[]> {
       },
     ];
   }
+}
+
+export async function checkPlugin(project: Project): Promise<Problem[]> {
+  return [...warnings(await unknownManifestKeys(project)), ...(await codeProblems(project))];
 }

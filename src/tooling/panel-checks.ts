@@ -4,8 +4,9 @@ import { z } from 'zod';
 import { formatPath, listOf } from '../daemon/failure.ts';
 import { ICON_NAMES } from '../protocol/icons.ts';
 import { formSchemaSchema } from '../protocol/manifest.ts';
-import type { PanelProps } from '../protocol/panels.ts';
+import type { Action, Field, PanelProps, ServicePanelProps, ValueFormat } from '../protocol/panels.ts';
 import type { Panel } from '../protocol/ui.ts';
+import { ignored } from './unknown-keys.ts';
 
 /** What the running plugin turned out to have. */
 export interface Facts {
@@ -15,7 +16,19 @@ export interface Facts {
 }
 
 const method = z.enum(['GET', 'POST', 'PUT', 'PATCH', 'DELETE']).optional();
-const fields = z.array(z.looseObject({ key: z.string(), label: z.string() })).optional();
+const any = z.unknown().optional();
+
+/** An object with exactly the keys of `T`, so that a prop which is added to a panel has to be added here. */
+const shaped = <T>(shape: Record<keyof T, z.ZodType>) =>
+  z.strictObject(shape, {
+    error: ({ code }) => (code === 'unrecognized_keys' ? ignored(Object.keys(shape)) : undefined),
+  }) as z.ZodType as z.ZodType<T>;
+
+const FORMATS = ['text', 'code', 'number', 'bytes', 'percent', 'duration', 'time', 'state', 'link'] satisfies ValueFormat[];
+const titled = { title: any, description: any };
+const fields = z
+  .array(shaped<Field>({ key: z.string(), label: z.string(), format: z.enum(FORMATS).optional(), copy: any, to: any, opens: any, optional: any }))
+  .optional();
 
 export const iconProblem = (name: string): string | undefined =>
   (ICON_NAMES as readonly string[]).includes(name)
@@ -29,78 +42,81 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
       `calls ${verb} ${path}, which the plugin does not have. Add it with ctx.endpoints.${verb.toLowerCase()}`,
     );
   const readable = z.string().superRefine((path, context) => void calls(context, 'GET', path));
-  const service = z.looseObject({
+  const fetched = { ...titled, endpoint: readable, refreshMs: any };
+  const ofService = {
+    ...titled,
     serviceId: z
       .string()
-      .refine(
-        (id) => facts.hasService(id),
-        'names no service of this plugin. Define it with ctx.supervisor.define',
-      ),
-  });
+      .refine((id) => facts.hasService(id), 'names no service of this plugin. Define it with ctx.supervisor.define'),
+  };
+  const service = shaped<ServicePanelProps>(ofService);
   const actions = z.array(
-    z
-      .looseObject({
-        label: z.string(),
-        endpoint: z.string(),
-        method,
-        download: z.boolean().optional(),
-        form: z.looseObject({ schema: formSchemaSchema }).optional(),
-      })
-      .superRefine(
-        (action, context) =>
-          void calls(context, action.download ? 'GET' : (action.method ?? 'POST'), action.endpoint),
-      ),
+    shaped<Action>({
+      label: z.string(),
+      endpoint: z.string(),
+      method,
+      icon: any,
+      confirm: any,
+      destructive: any,
+      form: z.looseObject({ schema: formSchemaSchema }).optional(),
+      download: z.boolean().optional(),
+      upload: any,
+      when: any,
+    }).superRefine((action, context) => void calls(context, action.download ? 'GET' : (action.method ?? 'POST'), action.endpoint)),
   );
   return {
     'service-card': service,
     'log-viewer': service,
-    'metrics-chart': service,
+    'metrics-chart': shaped<PanelProps['metrics-chart']>({ ...ofService, series: any }),
     'config-editor': service,
     'version-switcher': service,
-    table: z.looseObject({
-      endpoint: readable,
+    table: shaped<PanelProps['table']>({
+      ...fetched,
       columns: fields,
+      rowKey: any,
       actions: actions.optional(),
       rowActions: actions.optional(),
+      detail: any,
+      paged: any,
+      pageSize: any,
+      empty: any,
     }),
-    form: z
-      .looseObject({ endpoint: z.string(), method, schema: formSchemaSchema, load: readable.optional() })
+    form: shaped<PanelProps['form']>({ ...titled, endpoint: z.string(), method, schema: formSchemaSchema, load: readable.optional(), submitLabel: any })
       .superRefine((form, context) => void calls(context, form.method ?? 'POST', form.endpoint)),
-    'key-value': z.looseObject({ endpoint: readable, fields }),
-    text: z.looseObject({ endpoint: readable }),
-    html: z.looseObject({ endpoint: readable }),
-    actions: z.looseObject({ actions }),
-    custom: z.looseObject({
-      src: z
-        .string()
-        .refine((src) => existsSync(resolve(facts.folder, src)), "names no file in the plugin's folder"),
+    'key-value': shaped<PanelProps['key-value']>({ ...fetched, fields }),
+    text: shaped<PanelProps['text']>(fetched),
+    html: shaped<PanelProps['html']>(fetched),
+    actions: shaped<PanelProps['actions']>({ ...titled, actions }),
+    custom: shaped<PanelProps['custom']>({
+      ...titled,
+      src: z.string().refine((src) => existsSync(resolve(facts.folder, src)), "names no file in the plugin's folder"),
+      height: any,
     }),
-    'site-edit': z.looseObject({
+    'site-edit': shaped<PanelProps['site-edit']>({
       tab: z.string(),
       panels: z.array(z.object({ type: z.string(), props: z.looseObject({}) })).optional(),
     }),
   };
 }
 
-/** What would keep a panel from working, one sentence each. */
-export function panelProblems({ type, props }: Panel, facts: Facts): string[] {
+/** What would keep a panel from working, or from working as it is meant to. */
+export function panelProblems({ type, props }: Panel, facts: Facts): { level: 'error' | 'warning'; message: string }[] {
   const schemas = new Map(Object.entries(schemasFor(facts)));
   const schema = schemas.get(type);
   if (!schema)
-    return [`There is no panel type "${type}". Use ${listOf([...schemas.keys()], 'disjunction')}.`];
+    return [{ level: 'error', message: `There is no panel type "${type}". Use ${listOf([...schemas.keys()], 'disjunction')}.` }];
   const { error } = schema.safeParse(props, { reportInput: true });
   if (!error)
     return type === 'site-edit'
       ? ((props['panels'] ?? []) as Panel[]).flatMap((inner) => panelProblems(inner, facts))
       : [];
-  return error.issues.map(({ path, message, code, input }) => {
+  return error.issues.map((issue) => {
+    const { message, code, input } = issue;
+    const unknown = issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : [];
+    const path = [...issue.path, ...unknown];
     const subject = path.length > 0 ? `In the ${type} panel, \`${formatPath(path)}\`` : `The ${type} panel`;
     const complaint =
-      code === 'custom'
-        ? message
-        : input === undefined
-          ? 'is required'
-          : message.replace(/^[^:]*: expected/, 'must be');
-    return `${subject} ${complaint}.`;
+      code === 'custom' ? message : input === undefined ? 'is required' : message.replace(/^[^:]*: expected/, 'must be');
+    return { level: unknown.length > 0 ? 'warning' : 'error', message: `${subject} ${complaint}.` };
   });
 }

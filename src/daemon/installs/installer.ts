@@ -10,7 +10,7 @@ import type { ActivityLog } from '../activity/activity-log.ts';
 import { Failure, sentence } from '../failure.ts';
 import { readManifest } from '../plugins/discovery.ts';
 import type { Maintenance, PluginHost } from '../plugins/plugin-host.ts';
-import type { PluginList } from '../plugins/plugin-list.ts';
+import { rulesOf, type PluginList } from '../plugins/plugin-list.ts';
 import type { Supervisor } from '../services/supervisor.ts';
 import type { Limits } from '../store/limits.ts';
 import { MAX_SNAPSHOT_BYTES, type Shelves } from './shelves.ts';
@@ -152,6 +152,8 @@ export class Installer {
     const { list, supervisor, limits } = this.#dependencies;
     const plugin = list.get(id);
     if (!list.isEnabled(plugin)) return;
+    if (Object.keys(rulesOf(plugin).resolve(list.storedSettings(plugin)).problems).length > 0)
+      throw new Error(`${plugin.error} Disable it, update it, and change its settings before you enable it again.`);
     const check = (process: unknown) => {
       if (plugin.state !== 'running' || plugin.process !== process)
         throw new Error(plugin.error?.replace(/ Restart \d+ of .*/, '') ?? 'It did not stay up.');

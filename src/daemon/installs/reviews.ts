@@ -9,7 +9,7 @@ import { permissionWords } from '../../protocol/permission-words.ts';
 import type { EventHub } from '../events/event-hub.ts';
 import { Failure } from '../failure.ts';
 import type { DaemonOptions } from '../options.ts';
-import { DAEMON } from '../plugins/plugin-graph.ts';
+import { DAEMON, requiredContracts } from '../plugins/plugin-graph.ts';
 import type { PluginList } from '../plugins/plugin-list.ts';
 import type { Catalogs } from './catalogs.ts';
 import { nameOfUrl, open } from './fetching.ts';
@@ -39,9 +39,10 @@ function addedPermissions({ permissions: next }: Manifest, { permissions: had }:
   }).map(({ meaning }) => meaning);
 }
 
-const needsOf = ({ dependencies: { hard, anyOf } }: Manifest) => [
-  ...hard,
-  ...anyOf.map(({ plugin }) => plugin),
+const needsOf = (manifest: Manifest) => [
+  ...manifest.dependencies.hard,
+  ...manifest.dependencies.anyOf.map(({ plugin }) => plugin),
+  ...requiredContracts(manifest).map((key) => `a plugin that exports ${key}`),
 ];
 
 /** Fetches and unpacks plugins, and holds each until the user has seen what it asks for. */
@@ -76,6 +77,7 @@ export class Reviews {
         : [];
       return {
         ...summarySchema.parse(manifest),
+        contracts: requiredContracts(manifest),
         ticket,
         sha256,
         installedVersion: current?.version ?? null,

@@ -11,6 +11,8 @@ import { codeOf, messageOf } from '../../protocol/message-of.ts';
 import { ZIP_LIMITS } from '../../protocol/zip-limits.ts';
 import { Failure, sentence } from '../failure.ts';
 
+const STORED = 0;
+const DEFLATED = 8;
 const MANIFEST = 'plugin.json';
 const [FILE_TYPE, REGULAR, DIRECTORY] = [0o170000, 0o100000, 0o040000];
 /** What archivers add of their own. */
@@ -66,6 +68,8 @@ async function membersOf(zip: ZipFile, decodeAsDeclared: (entry: Entry) => strin
     if (![0, REGULAR, DIRECTORY].includes(type))
       throw badZip(`${name} is a link or a special file. Pack the file itself`);
     if (entry.isEncrypted()) throw badZip('it is encrypted');
+    if (![STORED, DEFLATED].includes(entry.compressionMethod))
+      throw badZip(`${name} has an unusual compression. Make the zip with the ordinary one, deflate`);
     return name === '' || name.endsWith('/') || type === DIRECTORY || LITTER.test(name)
       ? []
       : { name, entry };

@@ -43,6 +43,8 @@ export function checkContracts(file: JsonFile, manifest: Manifest): void {
   }
 }
 
+const JSON_TYPES = ['string', 'number', 'integer', 'boolean', 'array', 'object', 'null'];
+
 const holdsSecret = (schema: unknown): boolean =>
   typeof schema === 'object' &&
   schema !== null &&
@@ -50,6 +52,9 @@ const holdsSecret = (schema: unknown): boolean =>
 
 export function checkSettings(file: JsonFile, { settings }: Manifest): void {
   if (!settings) return;
+  for (const [key, { type }] of Object.entries(settings.properties ?? {}))
+    if (typeof type === 'string' && !JSON_TYPES.includes(type))
+      throw file.problem(['settings', 'properties', key, 'type'], `must be one of ${JSON_TYPES.join(', ')}, found "${type}"`);
   try {
     compileSchema(settings);
   } catch (error) {

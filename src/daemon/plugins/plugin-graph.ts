@@ -120,3 +120,7 @@ export function needOf({ dependencies }: Manifest, key: string): Need {
     return { kind: 'plugins', ids: [key.slice(PLUGIN_CONTRACT_PREFIX.length)] };
   return { kind: 'contract', key };
 }
+
+/** The contracts that the plugin cannot run without, apart from the daemon's. */
+export const requiredContracts = ({ imports }: Manifest): string[] =>
+  imports.filter(({ cardinality }) => cardinality === 'one').map(keyOf).filter((key) => !HOST_CONTRACTS.includes(key));

@@ -138,7 +138,9 @@ export class PluginHost {
   restart(id: string): Promise<ToggleResult> {
     return this.#change(async () => {
       await this.#discover(this.#list.getEnabled(id));
-      await this.#list.get(id).restart('the user asked for it');
+      await this.#list.find(id)?.restart('the user asked for it');
+      // Its folder may hold another enabled plugin by now.
+      await this.#startEnabled();
       return this.#result(id, []);
     });
   }

@@ -4,6 +4,7 @@ import type { PluginInfo, Settings } from '../../protocol/plugins.ts';
 import { Failure } from '../failure.ts';
 import type { StateStore } from '../store/state-store.ts';
 import type { InvalidPlugin } from './discovery.ts';
+import { requiredContracts } from './plugin-graph.ts';
 import type { Plugin } from './plugin.ts';
 import { SettingsRules } from './settings-rules.ts';
 import { TogglePlanner } from './toggle-planner.ts';
@@ -112,6 +113,7 @@ export class PluginList {
       error: plugin.error ?? null,
       permissions,
       dependencies,
+      contracts: requiredContracts(manifest),
       bundled,
       folder,
       author: manifest.author ?? null,
@@ -143,6 +145,7 @@ function invalidInfo(plugin: InvalidPlugin): PluginInfo {
     pid: null,
     permissions: permissionsSchema.parse({}),
     dependencies: dependenciesSchema.parse({}),
+    contracts: [],
     author: null,
     homepage: null,
     memoryBytes: null,

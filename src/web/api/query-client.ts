@@ -1,7 +1,7 @@
 import { QueryClient, type Query, type QueryKey } from '@tanstack/react-query';
 
 /** The shortest time between two fetches that events cause. */
-const REFRESH_PAUSE_MS = 150;
+const REFRESH_PAUSE_MS = 100;
 
 export const queryClient = new QueryClient({
   defaultOptions: {

@@ -1,9 +1,8 @@
-import { Suspense } from 'react';
 import { messageOf } from '../../protocol/message-of.ts';
 import type { Panel } from '../../protocol/ui.ts';
 import { Button } from '../ui/button.tsx';
 import { ErrorBoundary } from '../ui/error-boundary.tsx';
-import { Loading, Notice } from '../ui/states.tsx';
+import { Notice } from '../ui/states.tsx';
 import { widgetFor } from './registry.ts';
 
 function PanelBox({ pluginId, panel: { type, props } }: { pluginId: string; panel: Panel }) {
@@ -14,11 +13,6 @@ function PanelBox({ pluginId, panel: { type, props } }: { pluginId: string; pane
   if (missing)
     return <Notice text={`This \`${type}\` panel cannot be drawn: the plugin gives it no \`${missing}\`.`} />;
 
-  const loading = (
-    <div className="box h-full">
-      <Loading />
-    </div>
-  );
   return (
     <ErrorBoundary
       resetKey={JSON.stringify(props)}
@@ -30,9 +24,9 @@ function PanelBox({ pluginId, panel: { type, props } }: { pluginId: string; pane
         </Notice>
       )}
     >
-      <Suspense fallback={loading}>
+      
         <widget.component {...props} key={undefined} pluginId={pluginId} />
-      </Suspense>
+      
     </ErrorBoundary>
   );
 }

@@ -1,5 +1,6 @@
-import { lazy, type ComponentType } from 'react';
+import type { ComponentType } from 'react';
 import type { PanelProps } from '../../protocol/panels.ts';
+import { onDemand } from './on-demand.tsx';
 import { ServiceCardWidget } from './service/service-card.tsx';
 import type { WidgetProps } from './widget.ts';
 
@@ -14,21 +15,21 @@ interface Widget<Props> {
 /** All but the card, which the first screen has, are loaded when a page first shows them. */
 const WIDGETS: { [T in Exclude<keyof PanelProps, 'site-edit'>]: Widget<WidgetProps<T>> } = {
   'service-card': { component: ServiceCardWidget, needs: ['serviceId'], narrow: true },
-  'log-viewer': { component: lazy(() => import('./logs/log-viewer.tsx')), needs: ['serviceId'] },
-  'metrics-chart': { component: lazy(() => import('./charts/metrics-chart.tsx')), needs: ['serviceId'] },
-  'config-editor': { component: lazy(() => import('./config/config-editor.tsx')), needs: ['serviceId'] },
+  'log-viewer': { component: onDemand(() => import('./logs/log-viewer.tsx')), needs: ['serviceId'] },
+  'metrics-chart': { component: onDemand(() => import('./charts/metrics-chart.tsx')), needs: ['serviceId'] },
+  'config-editor': { component: onDemand(() => import('./config/config-editor.tsx')), needs: ['serviceId'] },
   'version-switcher': {
-    component: lazy(() => import('./service/version-switcher.tsx')),
+    component: onDemand(() => import('./service/version-switcher.tsx')),
     needs: ['serviceId'],
     narrow: true,
   },
-  table: { component: lazy(() => import('./data/table.tsx')), needs: ['endpoint'] },
-  form: { component: lazy(() => import('./data/form.tsx')), needs: ['endpoint', 'schema'], narrow: true },
-  'key-value': { component: lazy(() => import('./data/key-value.tsx')), needs: ['endpoint'], narrow: true },
-  text: { component: lazy(() => import('./content/text.tsx')), needs: ['endpoint'] },
-  html: { component: lazy(() => import('./content/html.tsx')), needs: ['endpoint'] },
-  actions: { component: lazy(() => import('./data/actions.tsx')), needs: ['actions'], narrow: true },
-  custom: { component: lazy(() => import('./custom/custom-panel.tsx')), needs: ['src'] },
+  table: { component: onDemand(() => import('./data/table.tsx')), needs: ['endpoint'] },
+  form: { component: onDemand(() => import('./data/form.tsx')), needs: ['endpoint', 'schema'], narrow: true },
+  'key-value': { component: onDemand(() => import('./data/key-value.tsx')), needs: ['endpoint'], narrow: true },
+  text: { component: onDemand(() => import('./content/text.tsx')), needs: ['endpoint'] },
+  html: { component: onDemand(() => import('./content/html.tsx')), needs: ['endpoint'] },
+  actions: { component: onDemand(() => import('./data/actions.tsx')), needs: ['actions'], narrow: true },
+  custom: { component: onDemand(() => import('./custom/custom-panel.tsx')), needs: ['src'] },
 };
 
 /** Props come from a plugin unchecked. A widget that they break is caught by its box. */

@@ -16,12 +16,11 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - name: Check that the tag is the manifest's version
-        run: test "v$(node -p "require('./plugin.json').version")" = "$GITHUB_REF_NAME"
       - run: npm ci
       - run: npm test
       - name: Fetch the earlier zips, so that the catalog keeps listing them
         run: if gh release view > /dev/null 2>&1; then gh release download --pattern '*.zip' --dir catalog; fi
-      - run: npx --no wdc plugin pack --out catalog
+      - name: Pack it, and check that the tag is the manifest's version
+        run: npx --no wdc plugin pack --out catalog | grep -F -- "-${GITHUB_REF_NAME#v}.zip"
       - run: npx --no wdc catalog build catalog
       - run: gh release create "$GITHUB_REF_NAME" catalog/* --generate-notes

@@ -7,7 +7,7 @@ import type { PluginInfo } from '../../../protocol/plugins.ts';
 import { usePlugins } from '../../api/plugins.ts';
 import { useVitals } from '../../live/vitals.ts';
 
-type Asking = Pick<PluginInfo, 'permissions' | 'dependencies'>;
+type Asking = Pick<PluginInfo, 'permissions' | 'dependencies' | 'contracts'>;
 
 const ICONS = { process: ShieldAlert, filesystem: FolderOpen, network: Globe, gui: PanelsTopLeft };
 
@@ -42,10 +42,10 @@ export function PermissionTags({ plugin }: { plugin: Asking }) {
   });
 }
 
-export const hasDependencies = ({ dependencies: { hard, anyOf } }: Asking): boolean =>
-  hard.length + anyOf.length > 0;
+export const hasDependencies = ({ dependencies: { hard, anyOf }, contracts }: Asking): boolean =>
+  hard.length + anyOf.length + contracts.length > 0;
 
-export function Dependencies({ plugin: { dependencies } }: { plugin: Asking }) {
+export function Dependencies({ plugin: { dependencies, contracts } }: { plugin: Asking }) {
   const plugins = usePlugins().data ?? [];
   const list = (entries: { plugin: string; reason?: string }[], separator: string) =>
     entries.map(({ plugin: id, reason }, n) => {
@@ -74,6 +74,8 @@ export function Dependencies({ plugin: { dependencies } }: { plugin: Asking }) {
       {hard.length > 0 && anyOf.length > 0 && ', and '}
       {anyOf.length > 1 && 'one of '}
       {list(anyOf, ' or ')}
+      {contracts.length > 0 && hard.length + anyOf.length > 0 && ', and '}
+      {contracts.map((key) => `a plugin that exports ${key}`).join(', and ')}
     </>
   );
 }
