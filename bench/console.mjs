@@ -70,6 +70,6 @@ for (let round = 0; round < ROUNDS; round++) {
 console.log(`${describeMachine()}. Medians of ${ROUNDS} runs each, in turn.\n`);
 const rows = Object.entries(CASES).map(([key, title]) => {
   const [own, peer] = Object.values(runs).map((results) => median(results.map((result) => result[key])));
-  return [title, figure(own), figure(peer), figure(peer / own)];
+  return [title, figure(own), figure(peer), key === 'live' ? '' : figure(peer / own)];
 });
 printTable(['work', 'wdc', 'pm2', 'pm2 ÷ wdc'], rows);

@@ -34,15 +34,18 @@ async function measure(size) {
   const wdc = await start((home) => install(home, 10 * size));
   const result = { 'start to ready, with 10 or 100 installed plugins (ms)': wdc.startMs };
   try {
+    const idleCpu = async () => {
+      await pause(15_000);
+      const before = cpuSecondsOf(wdc.pid);
+      await pause(SAMPLING_SECONDS * 1000);
+      return ((cpuSecondsOf(wdc.pid) - before) / SAMPLING_SECONDS) * 100;
+    };
+    result['the idle daemon without those services (% of a core)'] = await idleCpu();
     const ids = Array.from({ length: 50 * size }, (_, n) => `s-${n}`);
     for (const id of ids) await wdc.add(id, '/bin/sleep 600');
     result['start 50 or 500 services (ms)'] = await timed(wdc.startAll);
     result['list them (ms)'] = await medianMs(51, wdc.list);
-    await pause(10_000);
-    const cpuBefore = cpuSecondsOf(wdc.pid);
-    await pause(SAMPLING_SECONDS * 1000);
-    result['sample them while idle (% of a core)'] =
-      ((cpuSecondsOf(wdc.pid) - cpuBefore) / SAMPLING_SECONDS) * 100;
+    result['the idle daemon while it samples them (% of a core)'] = await idleCpu();
     result['daemon memory with them (MB)'] = megabytesOf(wdc.pid);
 
     const before = megabytesOf(...(await wdc.ownPids()));

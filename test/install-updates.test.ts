@@ -105,7 +105,9 @@ test('an update that needs a new setting says how to get there, and that way wor
   const settings = { properties: { region: { type: 'string' } }, required: ['region'] };
   await install(id, '1.0.0');
   await daemon.post(`/api/plugins/${id}/enable`);
-  expect((await install(id, '2.0.0', { settings })).body.message).toMatch(/`region` is required. Disable it, update it/);
+  expect((await install(id, '2.0.0', { settings })).body.message).toMatch(
+    /`region` is required. Disable it, update it/,
+  );
 
   await daemon.post(`/api/plugins/${id}/disable`);
   await install(id, '2.0.0', { settings });
@@ -115,13 +117,21 @@ test('an update that needs a new setting says how to get there, and that way wor
 });
 
 test('the contracts that a plugin requires are shown before it is installed', async () => {
-  const imports = [{ contract: 'test.store' }, { contract: 'test.extra', cardinality: 'optional' }, { contract: 'wdc.daemon.services' }];
-  const folder = await scratchFolder({ 'a.zip': await zipOf(pluginFiles('test.report', '1.0.0', { imports })) });
+  const imports = [
+    { contract: 'test.store' },
+    { contract: 'test.extra', cardinality: 'optional' },
+    { contract: 'wdc.daemon.services' },
+  ];
+  const folder = await scratchFolder({
+    'a.zip': await zipOf(pluginFiles('test.report', '1.0.0', { imports })),
+  });
   expect((await daemon.cli('plugins', 'install', join(folder, 'a.zip'))).stdout).toContain(
     'Needs:\n  a plugin that exports test.store\ntest.report is installed',
   );
   await daemon.cli('catalog', 'build', folder);
-  expect(JSON.parse(readFileSync(join(folder, 'index.json'), 'utf8')).releases[0].contracts).toEqual(['test.store']);
+  expect(JSON.parse(readFileSync(join(folder, 'index.json'), 'utf8')).releases[0].contracts).toEqual([
+    'test.store',
+  ]);
 });
 
 test('what is bundled, loaded from elsewhere, or needed by others is not simply removed', async () => {

@@ -44,8 +44,18 @@ test.each([
     { exports: [{ contract: 'a.b' }] },
     /no part provides it. Register it/,
   ],
-  ['pages that are not returned', 'export default { getUiDefinition(ui) {\n  ui.addNavEntry("a", "A", "/a"); } };', {}, /^src\/index.ts:2: error: getUiDefinition returns nothing/],
-  ['a type that does not exist', 'export default {};', { settings: { properties: { size: { type: 'int' } } } }, /line \d+: `settings.properties.size.type` must be one of string, number, integer/],
+  [
+    'pages that are not returned',
+    'export default { getUiDefinition(ui) {\n  ui.addNavEntry("a", "A", "/a"); } };',
+    {},
+    /^src\/index.ts:2: error: getUiDefinition returns nothing/,
+  ],
+  [
+    'a type that does not exist',
+    'export default {};',
+    { settings: { properties: { size: { type: 'int' } } } },
+    /line \d+: `settings.properties.size.type` must be one of string, number, integer/,
+  ],
   [
     'a bad route',
     withUi('.category("A")', '.addNavEntry("a", "A", "a")'),
@@ -115,7 +125,10 @@ test('`plugin check` places a syntax error in a plugin that is not built', async
     'plugin.json': { ...MANIFEST, entry: 'index.mjs' },
     'index.mjs': 'export default {};\n}',
   });
-  expect(await wdc(folder, ['plugin', 'check'])).toMatchObject({ code: 1, stderr: expect.stringContaining('index.mjs:2') });
+  expect(await wdc(folder, ['plugin', 'check'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('index.mjs:2'),
+  });
 });
 
 test('the shipped JSON Schema judges manifests as the daemon does', () => {

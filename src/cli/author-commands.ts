@@ -49,8 +49,9 @@ export function addAuthorCommands(program: Command): void {
     const failed = problems.some(({ level }) => level === 'error');
     const verdict = problems.length > 0 ? 'has no errors' : 'is fine';
     // The plugin may have left a timer or a socket open.
-    process.stdout.write(failed ? '' : `${project.manifest.id} ${project.manifest.version} ${verdict}.\n`, () =>
-      process.exit(failed ? EXIT.failed : 0),
+    process.stdout.write(
+      failed ? '' : `${project.manifest.id} ${project.manifest.version} ${verdict}.\n`,
+      () => process.exit(failed ? EXIT.failed : 0),
     );
   });
 

@@ -43,7 +43,11 @@ function describe({
   added,
 }: Review): string {
   const words = permissionWords(permissions).map(({ label, meaning }) => `${label}. ${meaning}`);
-  const needs = [...hard, ...(anyOf.length > 0 ? [anyOf.map(({ plugin }) => plugin).join(' or ')] : []), ...contracts.map((key) => `a plugin that exports ${key}`)];
+  const needs = [
+    ...hard,
+    ...(anyOf.length > 0 ? [anyOf.map(({ plugin }) => plugin).join(' or ')] : []),
+    ...contracts.map((key) => `a plugin that exports ${key}`),
+  ];
   const section = (title: string, lines: string[]) => [
     `${title}:`,
     ...(lines.length > 0 ? lines : ['none']).map((line) => `  ${line}`),

@@ -1,5 +1,11 @@
 import { z } from 'zod';
-import { contractsSchema, dependenciesSchema, manifestSchema, permissionsSchema, pluginIdSchema } from './manifest.ts';
+import {
+  contractsSchema,
+  dependenciesSchema,
+  manifestSchema,
+  permissionsSchema,
+  pluginIdSchema,
+} from './manifest.ts';
 
 export const CATALOG_INDEX = 'index.json';
 export const CATALOG_FORMAT = 1;

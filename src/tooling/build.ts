@@ -64,7 +64,9 @@ export async function checkSyntax(project: Project): Promise<void> {
     format: 'esm',
     logLevel: 'silent',
   }).catch(async (error: BuildFailure) => {
-    const errors = error.errors.filter(({ text }) => /^(Expected|Unexpected|Unterminated|Syntax error)/.test(text));
+    const errors = error.errors.filter(({ text }) =>
+      /^(Expected|Unexpected|Unterminated|Syntax error)/.test(text),
+    );
     if (errors.length > 0) throw new Error((await formatMessages(errors, { kind: 'error' })).join('').trim());
   });
 }

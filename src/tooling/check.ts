@@ -68,7 +68,13 @@ async function uiProblems(
   const places = { navEntries: [], panels: [] };
   const built = await plugin.getUiDefinition?.(tracingBuilder(folder, places));
   if (!built && places.navEntries.length + places.panels.length > 0)
-    return [{ level: 'error', where: places.navEntries[0] ?? places.panels[0], message: 'getUiDefinition returns nothing. End it with `return ui.build()`.' }];
+    return [
+      {
+        level: 'error',
+        where: places.navEntries[0] ?? places.panels[0],
+        message: 'getUiDefinition returns nothing. End it with `return ui.build()`.',
+      },
+    ];
   const definition =
     (built instanceof UiSchemaBuilder ? built.build() : built) ?? new UiSchemaBuilder().build();
   const registry = new UiRegistry();

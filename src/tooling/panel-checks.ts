@@ -24,10 +24,30 @@ const shaped = <T>(shape: Record<keyof T, z.ZodType>) =>
     error: ({ code }) => (code === 'unrecognized_keys' ? ignored(Object.keys(shape)) : undefined),
   }) as z.ZodType as z.ZodType<T>;
 
-const FORMATS = ['text', 'code', 'number', 'bytes', 'percent', 'duration', 'time', 'state', 'link'] satisfies ValueFormat[];
+const FORMATS = [
+  'text',
+  'code',
+  'number',
+  'bytes',
+  'percent',
+  'duration',
+  'time',
+  'state',
+  'link',
+] satisfies ValueFormat[];
 const titled = { title: any, description: any };
 const fields = z
-  .array(shaped<Field>({ key: z.string(), label: z.string(), format: z.enum(FORMATS).optional(), copy: any, to: any, opens: any, optional: any }))
+  .array(
+    shaped<Field>({
+      key: z.string(),
+      label: z.string(),
+      format: z.enum(FORMATS).optional(),
+      copy: any,
+      to: any,
+      opens: any,
+      optional: any,
+    }),
+  )
   .optional();
 
 export const iconProblem = (name: string): string | undefined =>
@@ -47,7 +67,10 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
     ...titled,
     serviceId: z
       .string()
-      .refine((id) => facts.hasService(id), 'names no service of this plugin. Define it with ctx.supervisor.define'),
+      .refine(
+        (id) => facts.hasService(id),
+        'names no service of this plugin. Define it with ctx.supervisor.define',
+      ),
   };
   const service = shaped<ServicePanelProps>(ofService);
   const actions = z.array(
@@ -62,7 +85,10 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
       download: z.boolean().optional(),
       upload: any,
       when: any,
-    }).superRefine((action, context) => void calls(context, action.download ? 'GET' : (action.method ?? 'POST'), action.endpoint)),
+    }).superRefine(
+      (action, context) =>
+        void calls(context, action.download ? 'GET' : (action.method ?? 'POST'), action.endpoint),
+    ),
   );
   return {
     'service-card': service,
@@ -81,15 +107,23 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
       pageSize: any,
       empty: any,
     }),
-    form: shaped<PanelProps['form']>({ ...titled, endpoint: z.string(), method, schema: formSchemaSchema, load: readable.optional(), submitLabel: any })
-      .superRefine((form, context) => void calls(context, form.method ?? 'POST', form.endpoint)),
+    form: shaped<PanelProps['form']>({
+      ...titled,
+      endpoint: z.string(),
+      method,
+      schema: formSchemaSchema,
+      load: readable.optional(),
+      submitLabel: any,
+    }).superRefine((form, context) => void calls(context, form.method ?? 'POST', form.endpoint)),
     'key-value': shaped<PanelProps['key-value']>({ ...fetched, fields }),
     text: shaped<PanelProps['text']>(fetched),
     html: shaped<PanelProps['html']>(fetched),
     actions: shaped<PanelProps['actions']>({ ...titled, actions }),
     custom: shaped<PanelProps['custom']>({
       ...titled,
-      src: z.string().refine((src) => existsSync(resolve(facts.folder, src)), "names no file in the plugin's folder"),
+      src: z
+        .string()
+        .refine((src) => existsSync(resolve(facts.folder, src)), "names no file in the plugin's folder"),
       height: any,
     }),
     'site-edit': shaped<PanelProps['site-edit']>({
@@ -100,11 +134,19 @@ function schemasFor(facts: Facts): Record<keyof PanelProps, z.ZodType> {
 }
 
 /** What would keep a panel from working, or from working as it is meant to. */
-export function panelProblems({ type, props }: Panel, facts: Facts): { level: 'error' | 'warning'; message: string }[] {
+export function panelProblems(
+  { type, props }: Panel,
+  facts: Facts,
+): { level: 'error' | 'warning'; message: string }[] {
   const schemas = new Map(Object.entries(schemasFor(facts)));
   const schema = schemas.get(type);
   if (!schema)
-    return [{ level: 'error', message: `There is no panel type "${type}". Use ${listOf([...schemas.keys()], 'disjunction')}.` }];
+    return [
+      {
+        level: 'error',
+        message: `There is no panel type "${type}". Use ${listOf([...schemas.keys()], 'disjunction')}.`,
+      },
+    ];
   const { error } = schema.safeParse(props, { reportInput: true });
   if (!error)
     return type === 'site-edit'
@@ -116,7 +158,11 @@ export function panelProblems({ type, props }: Panel, facts: Facts): { level: 'e
     const path = [...issue.path, ...unknown];
     const subject = path.length > 0 ? `In the ${type} panel, \`${formatPath(path)}\`` : `The ${type} panel`;
     const complaint =
-      code === 'custom' ? message : input === undefined ? 'is required' : message.replace(/^[^:]*: expected/, 'must be');
+      code === 'custom'
+        ? message
+        : input === undefined
+          ? 'is required'
+          : message.replace(/^[^:]*: expected/, 'must be');
     return { level: unknown.length > 0 ? 'warning' : 'error', message: `${subject} ${complaint}.` };
   });
 }

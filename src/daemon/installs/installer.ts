@@ -153,7 +153,9 @@ export class Installer {
     const plugin = list.get(id);
     if (!list.isEnabled(plugin)) return;
     if (Object.keys(rulesOf(plugin).resolve(list.storedSettings(plugin)).problems).length > 0)
-      throw new Error(`${plugin.error} Disable it, update it, and change its settings before you enable it again.`);
+      throw new Error(
+        `${plugin.error} Disable it, update it, and change its settings before you enable it again.`,
+      );
     const check = (process: unknown) => {
       if (plugin.state !== 'running' || plugin.process !== process)
         throw new Error(plugin.error?.replace(/ Restart \d+ of .*/, '') ?? 'It did not stay up.');

@@ -15,7 +15,9 @@ const PROGRAM = `
       if (pattern.test(text.slice(start, end))) found.push(n);
     return found;
   }
-  parentPort.on('message', (texts) => parentPort.postMessage(texts.map(matchesIn)));
+  const verdicts = [];
+  parentPort.on('message', (text) =>
+    text === null ? parentPort.postMessage(verdicts.splice(0)) : verdicts.push(matchesIn(text)));
 `;
 
 let running = 0;
@@ -40,10 +42,13 @@ export class PatternMatcher implements AsyncDisposable {
   }
 
   /** For each text of whole lines, the positions of the lines that match. */
-  async matches(texts: string[], signal?: AbortSignal): Promise<number[][]> {
+  async matches(texts: Iterable<string>, signal?: AbortSignal): Promise<number[][]> {
     await this.#online;
     // oxlint-disable-next-line unicorn/require-post-message-target-origin -- a worker has no origin
-    this.#worker.postMessage(texts);
+    const send = (text: string | null) => this.#worker.postMessage(text);
+    // The thread works on one text while the next is decoded. `null` asks for its verdicts.
+    for (const text of texts) send(text);
+    send(null);
     const tooSlow = () =>
       new Failure(
         422,

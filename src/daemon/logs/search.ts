@@ -10,6 +10,11 @@ const MAX_ANSWER = 16 * 1024 * 1024;
 const literal = (text: string): RegExp =>
   new RegExp(text.replaceAll(/[\\^$.*+?()[\]{}|]/g, String.raw`\$&`), 'i');
 
+/** One at a time, so that each text is garbage while it is still young and cheap to collect. */
+function* textsOf(chunks: readonly { bytes: Buffer }[]): Generator<string> {
+  for (const { bytes } of chunks) yield cleanText(bytes.toString());
+}
+
 /** The lines that a query asks for, oldest first. Reads a block at a time, and lets other work run in between. */
 export async function searchLog(
   log: Log,
@@ -40,13 +45,14 @@ export async function searchLog(
     const to = filtered || direction === 'backward' ? last : Math.min(last, first + missing - 1);
 
     const candidates = chunks.filter((chunk) => !stream?.length || stream.includes(chunk.stream));
-    const contents = candidates.map((chunk) => chunk.bytes.toString());
     // Only chunks with a match are parsed, which is what makes a long search quick.
-    const matches = await matcher?.matches(contents.map(cleanText), signal);
+    const matches = await matcher?.matches(textsOf(candidates), signal);
     let found = candidates.flatMap((chunk, n) => {
       const positions = matches && new Set(matches[n]);
-      if (positions?.size === 0 || (text && !text.test(cleanText(contents[n]!)))) return [];
-      return linesOf(chunk, contents[n]!, from, to).filter(
+      if (positions?.size === 0) return [];
+      const content = chunk.bytes.toString();
+      if (text && !text.test(cleanText(content))) return [];
+      return linesOf(chunk, content, from, to).filter(
         ({ seq, message }) => positions?.has(seq - chunk.firstSeq) ?? text?.test(message) ?? true,
       );
     });

@@ -10,8 +10,8 @@ const REACHES_LOOPBACK = /^(0+|0100007F|0{24}01000000|0{16}FFFF00000100007F)$/;
 
 /** Below this size, measuring a process's memory takes less than a thread hop. */
 const QUICK_WALK_BYTES = 16 * 1024 * 1024;
-/** How long the figure of such a process holds while its resident size stays the same. */
-const SMALL_PROCESS_MS = 5000;
+/** How long a process's figure holds while its resident size stays within this share of what it was. */
+const STEADY = { ms: 5000, share: 0.01 };
 
 /** What is costly to learn of a process, and so is kept for as long as it lives. */
 interface Known {
@@ -60,12 +60,13 @@ export class LinuxPlatform implements Platform {
     return this.#stat(pid)?.identity;
   }
 
-  /** The kernel walks a process's page tables for this, so a small one that has not changed is asked less often. */
+  /** The kernel walks a process's page tables for this, so one whose size is steady is asked less often. */
   async memoryOf({ pid, identity, residentBytes }: ProcessInfo): Promise<number> {
     const known = this.#known.get(pid);
     const now = performance.now();
     const last = known && known.identity === identity ? known.memory : undefined;
-    if (last?.residentBytes === residentBytes && now < last.goodUntil) return last.bytes;
+    if (last && now < last.goodUntil && Math.abs(residentBytes / last.residentBytes - 1) <= STEADY.share)
+      return last.bytes;
 
     const path = `/proc/${pid}/smaps_rollup`;
     const rollup =
@@ -75,8 +76,7 @@ export class LinuxPlatform implements Platform {
     const kilobytes = /^Pss:\s+(\d+)/m.exec(rollup ?? '')?.[1];
     const bytes = kilobytes ? Number(kilobytes) * 1024 : residentBytes;
     // Its share of what it has in common with others changes when they come and go.
-    if (known && residentBytes < QUICK_WALK_BYTES)
-      known.memory = { bytes, residentBytes, goodUntil: now + SMALL_PROCESS_MS };
+    if (known) known.memory = { bytes, residentBytes, goodUntil: now + STEADY.ms };
     return bytes;
   }
 

@@ -54,7 +54,10 @@ export function checkSettings(file: JsonFile, { settings }: Manifest): void {
   if (!settings) return;
   for (const [key, { type }] of Object.entries(settings.properties ?? {}))
     if (typeof type === 'string' && !JSON_TYPES.includes(type))
-      throw file.problem(['settings', 'properties', key, 'type'], `must be one of ${JSON_TYPES.join(', ')}, found "${type}"`);
+      throw file.problem(
+        ['settings', 'properties', key, 'type'],
+        `must be one of ${JSON_TYPES.join(', ')}, found "${type}"`,
+      );
   try {
     compileSchema(settings);
   } catch (error) {

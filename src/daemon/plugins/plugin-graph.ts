@@ -123,4 +123,7 @@ export function needOf({ dependencies }: Manifest, key: string): Need {
 
 /** The contracts that the plugin cannot run without, apart from the daemon's. */
 export const requiredContracts = ({ imports }: Manifest): string[] =>
-  imports.filter(({ cardinality }) => cardinality === 'one').map(keyOf).filter((key) => !HOST_CONTRACTS.includes(key));
+  imports
+    .filter(({ cardinality }) => cardinality === 'one')
+    .map(keyOf)
+    .filter((key) => !HOST_CONTRACTS.includes(key));

@@ -64,7 +64,10 @@ export function Sidebar({ onSearch, onNavigate }: { onSearch: () => void; onNavi
       >
         {groups.map(({ category, pages }, n) => (
           // The console's own pages stay in view below a long list of plugins.
-          <div key={n} className={n === groups.length - 1 ? 'sticky -bottom-1 border-t bg-surface pt-2 pb-1' : undefined}>
+          <div
+            key={n}
+            className={n === groups.length - 1 ? 'sticky -bottom-1 border-t bg-surface pt-2 pb-1' : undefined}
+          >
             {category && <p className="mb-1 truncate px-2 text-xs text-muted">{category}</p>}
             <ul aria-label={category}>
               {pages.map(({ label, route, icon: Icon }) => (

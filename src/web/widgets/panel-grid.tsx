@@ -24,9 +24,7 @@ function PanelBox({ pluginId, panel: { type, props } }: { pluginId: string; pane
         </Notice>
       )}
     >
-      
-        <widget.component {...props} key={undefined} pluginId={pluginId} />
-      
+      <widget.component {...props} key={undefined} pluginId={pluginId} />
     </ErrorBoundary>
   );
 }

@@ -25,7 +25,11 @@ const WIDGETS: { [T in Exclude<keyof PanelProps, 'site-edit'>]: Widget<WidgetPro
   },
   table: { component: onDemand(() => import('./data/table.tsx')), needs: ['endpoint'] },
   form: { component: onDemand(() => import('./data/form.tsx')), needs: ['endpoint', 'schema'], narrow: true },
-  'key-value': { component: onDemand(() => import('./data/key-value.tsx')), needs: ['endpoint'], narrow: true },
+  'key-value': {
+    component: onDemand(() => import('./data/key-value.tsx')),
+    needs: ['endpoint'],
+    narrow: true,
+  },
   text: { component: onDemand(() => import('./content/text.tsx')), needs: ['endpoint'] },
   html: { component: onDemand(() => import('./content/html.tsx')), needs: ['endpoint'] },
   actions: { component: onDemand(() => import('./data/actions.tsx')), needs: ['actions'], narrow: true },
