@@ -55,6 +55,10 @@ test.each([
   [{ settings: { properties: [] } }, ', line 7: `settings.properties` must be an object, found [].'],
   [
     { settings: { properties: { port: { type: 'int' } } } },
+    ', line 9: `settings.properties.port.type` must be one of string, number, integer,',
+  ],
+  [
+    { settings: { properties: { port: { minimum: 'one' } } } },
     ', line 6: `settings` is not a valid JSON Schema',
   ],
   [
