@@ -135,14 +135,16 @@ export class PluginHost {
     });
   }
 
-  restart(id: string): Promise<ToggleResult> {
-    return this.#change(async () => {
+  /** Resolves once its importers have its exports again. */
+  async restart(id: string): Promise<ToggleResult> {
+    await this.#change(async () => {
       await this.#discover(this.#list.getEnabled(id));
       await this.#list.find(id)?.restart('the user asked for it');
       // Its folder may hold another enabled plugin by now.
       await this.#startEnabled();
-      return this.#result(id, []);
     });
+    await this.#dependencies.broker.recompose();
+    return this.#result(id, []);
   }
 
   /** Saves, and hands the new values to the running plugin. */
