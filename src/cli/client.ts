@@ -70,3 +70,9 @@ export async function open(method: string, path: string, body?: unknown): Promis
 export async function call<T>(method: string, path: string, body?: unknown): Promise<T> {
   return JSON.parse(await text(await open(method, path, body))) as T;
 }
+
+export const daemonAnswers = (): Promise<boolean> =>
+  call('GET', '/api/status').then(
+    () => true,
+    () => false,
+  );

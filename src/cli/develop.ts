@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf } from '../protocol/message-of.ts';
 import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
 import { buildPlugin, readProject, watchProject } from '../tooling/index.ts';
-import { call } from './client.ts';
+import { call, daemonAnswers } from './client.ts';
 import { CommandError } from './exit.ts';
 import { printLogs } from './logs-command.ts';
 import { printable } from './output.ts';
@@ -10,12 +10,6 @@ import { version } from './package-info.ts';
 
 const LINKS = '/api/plugin-links';
 const RECONNECT_MS = 500;
-
-const daemonAnswers = () =>
-  call('GET', '/api/status').then(
-    () => true,
-    () => false,
-  );
 
 /** `wdc plugin dev`: runs until it is interrupted, and then takes the plugin out of the console again. */
 export async function develop(given: string): Promise<void> {

@@ -5,7 +5,7 @@ import type { EventData } from '../protocol/events.ts';
 import { logRoute, pluginLogId } from '../protocol/log-ids.ts';
 import type { LogLine } from '../protocol/logs.ts';
 import type { ServiceInfo } from '../protocol/services.ts';
-import { call, open } from './client.ts';
+import { call, daemonAnswers, open } from './client.ts';
 import { wholeNumber } from './daemon-commands.ts';
 import { CommandError, EXIT } from './exit.ts';
 
@@ -74,12 +74,12 @@ export async function printLogs(given: string[], options: LogsOptions): Promise<
   if (!options.follow) return;
   options.onFollowing?.();
 
-  const stream = await open('GET', `/api/events?logs=${ids.map(encodeURIComponent).join(',')}`);
   const batches: EventData<'log'>[] = [];
   const parser = createParser({
     onEvent: ({ event, data }) => event === 'log' && batches.push(JSON.parse(data) as EventData<'log'>),
   });
   try {
+    const stream = await open('GET', `/api/events?logs=${ids.map(encodeURIComponent).join(',')}`);
     // For what was printed between reading the stored lines and opening the stream.
     for (const id of ids)
       await print(await fetchLines(id, `after=${printed.get(id) ?? 0}&lines=${PAGE_LINES}`));
@@ -91,7 +91,8 @@ export async function printLogs(given: string[], options: LogsOptions): Promise<
       }
     }
   } catch (error) {
-    if (error instanceof CommandError) throw error;
+    // A daemon that is stopping fails requests in several ways.
+    if (error instanceof CommandError && (await daemonAnswers())) throw error;
   }
   throw new CommandError('The daemon has closed the stream.', EXIT.notRunning);
 }
