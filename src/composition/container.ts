@@ -87,10 +87,7 @@ export class Container extends Scope {
 
   /** Every available export, from catalogs, batches and providers alike. Creates nothing. */
   exports(): ExportReport[] {
-    return [...this.#graph().offers.values()]
-      .flat()
-      .filter((offer) => !offer.node.rejection)
-      .map(reportExport);
+    return this.#graph().available().map(reportExport);
   }
 
   /** The whole graph, ready for `JSON.stringify`. */
@@ -105,7 +102,7 @@ export class Container extends Scope {
     if (!isPart(subject))
       return reportParts(
         graph,
-        (graph.offers.get(subject.key) ?? []).map((offer) => offer.node),
+        graph.offers.all(subject).map((offer) => offer.node),
       );
     const node = graph.byPart.get(subject.partDefinition);
     return reportParts(graph, node ? [node] : []);

@@ -27,10 +27,18 @@ export type ValueOf<C extends AnyContract> = NonNullable<C['~types']>['value'];
 export type MetadataOf<C extends AnyContract> = NonNullable<C['~types']>['metadata'];
 export type ArgumentsOf<C extends AnyContract> = NonNullable<C['~types']>['args'];
 
+/** FNV-1a, cut to 30 bits so that it is a small integer on every engine. */
+function hashText(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 2;
+}
+
 class ContractValue {
   readonly id: string;
   readonly name: string | undefined;
   readonly key: string;
+  readonly #hash: number;
 
   constructor(id: string, name: string | undefined) {
     if (typeof id !== 'string' || id === '' || id.includes('#')) {
@@ -39,12 +47,20 @@ class ContractValue {
     this.id = id;
     this.name = name;
     this.key = name === undefined ? id : `${id}#${name}`;
+    this.#hash = hashText(this.key);
+  }
+
+  static hashOf(this: void, subject: ContractId): number {
+    return #hash in subject ? subject.#hash : hashText(subject.key);
   }
 
   named(name: string): ContractValue {
     return new ContractValue(this.id, name);
   }
 }
+
+/** The same number for all contracts with one key, whichever copy of this library made them. */
+export const { hashOf } = ContractValue;
 
 /** Declares a contract: `const Logger = contract<Logger>('app.logger')`. */
 export function contract<T, M = NoMetadata, A extends unknown[] = []>(

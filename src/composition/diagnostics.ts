@@ -2,9 +2,13 @@ import type { Catalog } from './catalogs/catalog.ts';
 import { toCatalog } from './catalogs/list-catalog.ts';
 import { buildGraph } from './graph/build-graph.ts';
 import { Explainer } from './graph/explain.ts';
-import type { Graph, Node, Offer, Rejection } from './graph/graph.ts';
+import type { Graph } from './graph/graph.ts';
+import type { Node, Rejection } from './graph/node.ts';
+import type { Offer } from './graph/offers.ts';
 import type { Cardinality, Delivery } from './imports.ts';
-import type { AnyPart, Lifetime } from './part.ts';
+import type { Lifetime } from './part-definition.ts';
+import type { AnyPart } from './part.ts';
+import { createdInMs } from './runtime/loose-instances.ts';
 
 export interface ExportReport {
   /** The contract's key: `id`, or `id#name`. */
@@ -53,12 +57,12 @@ export interface CompositionReport {
   notes: string[];
 }
 
-export function reportExport({ node, definition }: Pick<Offer, 'node' | 'definition'>): ExportReport {
+export function reportExport({ node, definition }: Offer): ExportReport {
   return {
     contract: definition.contract.key,
     metadata: definition.metadata,
     part: node.part.name,
-    origin: node.origin,
+    origin: node.place.origin,
   };
 }
 
@@ -76,7 +80,7 @@ export function reportParts(graph: Graph, nodes: readonly Node[]): PartReport[] 
     .toSorted((a, b) => a.rank - b.rank)
     .map((node) => ({
       name: node.part.name,
-      origin: node.origin,
+      origin: node.place.origin,
       lifetime: node.part.lifetime,
       exports: node.part.exports.map((definition) => reportExport({ node, definition })),
       imports: node.wires.map(({ key, definition, bound }) => ({
@@ -87,7 +91,7 @@ export function reportParts(graph: Graph, nodes: readonly Node[]): PartReport[] 
         recomposable: definition.recomposable,
         boundTo: node.rejection ? [] : bound.map((offer) => offer.node.part.name),
       })),
-      createdInMs: node.state?.createdInMs ?? null,
+      createdInMs: createdInMs(node) ?? null,
       rejection: reportRejection(node, explainer),
     }));
 }

@@ -108,10 +108,14 @@ export type FitsProperties<T, I extends ImportMap> = {
     : { error: 'The object has no such property.' };
 };
 
-function define(contract: ContractId, cardinality: Cardinality): ImportDefinition {
+export function assertContract(contract: ContractId): void {
   if (typeof contract?.key !== 'string') {
     throw new TypeError(`Expected a contract, found ${typeof contract}. Do two modules import each other?`);
   }
+}
+
+export function define(contract: ContractId, cardinality: Cardinality): ImportDefinition {
+  assertContract(contract);
   return {
     contract,
     cardinality,
@@ -139,8 +143,11 @@ export const many = <C extends AnyContract>(contract: C): Import<C, 'many'> =>
 export const some = <C extends AnyContract>(contract: C): Import<C, 'some'> =>
   new Import(define(contract, 'some'));
 
+export const isBare = (request: ImportMap[string]): request is AnyContract =>
+  request === undefined || !('definition' in request);
+
 export function definitionOf(request: ImportMap[string]): ImportDefinition {
-  return request !== undefined && 'definition' in request ? request.definition : define(request, 'one');
+  return isBare(request) ? define(request, 'one') : request.definition;
 }
 
 export const isSingle = ({ cardinality }: ImportDefinition): boolean =>

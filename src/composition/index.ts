@@ -51,10 +51,10 @@ export {
   part,
   valuePart,
   type AnyPart,
-  type Lifetime,
   type MetadataArgument,
   type Part,
   type PartOptions,
 } from './part.ts';
+export type { Lifetime } from './part-definition.ts';
 export type { Batch, ExportsChange } from './runtime/composer.ts';
 export type { Scope } from './scope.ts';

@@ -1,40 +1,14 @@
 import type { AnyContract, ArgumentsOf, ContractId, MetadataOf, ValueOf } from './contract.ts';
+import type { ConstructorImports, FitsProperties, ImportMap } from './imports.ts';
 import {
-  definitionOf,
-  type ConstructorImports,
-  type FitsProperties,
-  type ImportDefinition,
-  type ImportMap,
-} from './imports.ts';
-
-export type Lifetime = 'shared' | 'non-shared' | 'scoped';
-
-/** One export of one part. Its identity is stable for as long as the part's is. */
-export interface ExportDefinition {
-  readonly contract: ContractId;
-  readonly metadata: unknown;
-  /** Picks the exported value from the instance. Without it, the instance is exported. */
-  readonly select: ((instance: unknown) => unknown) | undefined;
-}
-
-export interface NamedImport {
-  readonly key: string;
-  readonly site: 'constructor' | 'property';
-  readonly definition: ImportDefinition;
-}
-
-/** A part as plain data. */
-export interface PartDefinition {
-  readonly name: string;
-  readonly lifetime: Lifetime;
-  readonly imports: readonly NamedImport[];
-  readonly exports: readonly ExportDefinition[];
-  readonly create: (imports: Record<string, unknown>, ...args: unknown[]) => unknown;
-  /** `handed`: an existing value. `external`: fetched from elsewhere. The container disposes neither. */
-  readonly source: 'created' | 'handed' | 'external';
-  readonly onImportsSatisfied: ((instance: unknown) => unknown) | undefined;
-  readonly onDispose: ((instance: unknown) => unknown) | undefined;
-}
+  joined,
+  PartDefinition,
+  storeImports,
+  type ExportDefinition,
+  type Lifetime,
+  type Recipe,
+  type StoredImport,
+} from './part-definition.ts';
 
 /** Any part, whatever it creates. */
 export interface AnyPart {
@@ -56,17 +30,6 @@ type FitsValue<C extends AnyContract, T> = [T] extends [ValueOf<C>]
   : { error: 'The part does not implement this contract.'; expected: ValueOf<C> };
 
 const NO_METADATA = Object.freeze({});
-const UNCHANGED: Partial<PartDefinition> = {};
-const NONE: readonly never[] = [];
-
-function namedImports(imports: ImportMap, site: NamedImport['site']): readonly NamedImport[] {
-  let found: readonly NamedImport[] = NONE;
-  for (const key in imports) found = append(found, { key, site, definition: definitionOf(imports[key]!) });
-  return found;
-}
-
-/** Most of these lists hold one item, and `push` would reserve room for 17. */
-const append = <T>(list: readonly T[], item: T): T[] => (list.length === 0 ? [item] : [...list, item]);
 
 /** A recipe for an instance of `T`, with what it imports and exports. Each method returns a new part. */
 export class Part<T, A extends unknown[] = []> implements AnyPart {
@@ -81,7 +44,7 @@ export class Part<T, A extends unknown[] = []> implements AnyPart {
     contract: C & FitsValue<C, T> & FitsArguments<C, A>,
     ...metadata: MetadataArgument<C>
   ): Part<T, A> {
-    return derive(this, UNCHANGED, { contract, metadata: metadata[0] ?? NO_METADATA, select: undefined });
+    return withExport(this, contract, metadata[0], undefined);
   }
 
   /** Exports something taken from the instance, such as a property or a bound method. */
@@ -90,22 +53,23 @@ export class Part<T, A extends unknown[] = []> implements AnyPart {
     select: (instance: T) => ValueOf<C>,
     ...[metadata]: MetadataArgument<C>
   ): Part<T, A> {
-    return derive(this, UNCHANGED, { contract, metadata: metadata ?? NO_METADATA, select: untyped(select) });
+    return withExport(this, contract, metadata, untyped(select));
   }
 
   /** Imports into properties of the instance, after it is constructed. */
   properties<I extends ImportMap>(imports: I & FitsProperties<T, I>): Part<T, A> {
-    return derive(this, { imports: [...this.partDefinition.imports, ...namedImports(imports, 'property')] });
+    const base = this.partDefinition;
+    return derive(base, base, joined(base.firstImport, storeImports(imports, 'property')));
   }
 
   /** Runs once all imports are set, and again after each recomposition that changed one. */
   onImportsSatisfied(hook: (instance: T) => unknown): Part<T, A> {
-    return derive(this, { onImportsSatisfied: untyped(hook) });
+    return withHooks(this, { onImportsSatisfied: untyped(hook) });
   }
 
   /** Disposes the instance, in place of its `Symbol.asyncDispose`, `Symbol.dispose` or `dispose` method. */
   onDispose(dispose: (instance: T) => unknown): Part<T, A> {
-    return derive(this, { onDispose: untyped(dispose) });
+    return withHooks(this, { onDispose: untyped(dispose) });
   }
 }
 
@@ -113,23 +77,30 @@ export class Part<T, A extends unknown[] = []> implements AnyPart {
 const untyped = <T>(callback: (instance: T) => unknown) => callback as (instance: unknown) => unknown;
 
 function derive<T, A extends unknown[]>(
-  { partDefinition: base }: Part<T, A>,
-  changes: Partial<PartDefinition>,
+  base: PartDefinition,
+  recipe: Recipe,
+  firstImport: StoredImport | undefined,
   added?: ExportDefinition,
 ): Part<T, A> {
-  // Copied because an export's identity must belong to one part.
-  const copied = base.exports.length > 0 ? base.exports.map((definition) => ({ ...definition })) : NONE;
-  const exports = added ? append(copied, added) : copied;
-  return new Part({
-    name: base.name,
-    lifetime: base.lifetime,
-    imports: changes.imports ?? base.imports,
-    exports,
-    create: base.create,
-    source: base.source,
-    onImportsSatisfied: changes.onImportsSatisfied ?? base.onImportsSatisfied,
-    onDispose: changes.onDispose ?? base.onDispose,
-  });
+  // The exports are copied because an export's identity must belong to one part.
+  return new Part(new PartDefinition(recipe, firstImport, joined(base.firstExport, added)));
+}
+
+function withExport<T, A extends unknown[]>(
+  { partDefinition: base }: Part<T, A>,
+  contract: ContractId,
+  metadata: unknown,
+  select: ExportDefinition['select'],
+): Part<T, A> {
+  const added = { contract, metadata: metadata ?? NO_METADATA, select, next: undefined };
+  return derive(base, base, base.firstImport, added);
+}
+
+function withHooks<T, A extends unknown[]>(
+  { partDefinition: base }: Part<T, A>,
+  hooks: Partial<Recipe>,
+): Part<T, A> {
+  return derive(base, Object.assign({}, base, hooks), base.firstImport);
 }
 
 export interface PartOptions<I extends ImportMap> {
@@ -143,20 +114,19 @@ type NoImports = Record<never, never>;
 
 function newPart<T, A extends unknown[]>(
   name: string,
-  source: PartDefinition['source'],
+  source: Recipe['source'],
   create: (imports: never, ...args: A) => unknown,
   { imports, lifetime = 'shared' }: PartOptions<ImportMap>,
 ): Part<T, A> {
-  return new Part({
+  const recipe = {
     name,
     lifetime,
-    imports: imports ? namedImports(imports, 'constructor') : NONE,
-    exports: NONE,
-    create: create as unknown as PartDefinition['create'],
+    create: create as unknown as Recipe['create'],
     source,
     onImportsSatisfied: undefined,
     onDispose: undefined,
-  });
+  };
+  return new Part(new PartDefinition(recipe, imports && storeImports(imports, 'constructor')));
 }
 
 /** A part made by a function, which may be async. Arguments after the imports come from a factory call. */
@@ -187,8 +157,7 @@ export function valuePart<C extends AnyContract>(
   value: ValueOf<C>,
   ...[metadata]: MetadataArgument<C>
 ): Part<ValueOf<C>> {
-  const definition = { contract, metadata: metadata ?? NO_METADATA, select: undefined };
-  return derive(objectPart(contract.key, value), UNCHANGED, definition);
+  return withExport(objectPart(contract.key, value), contract, metadata, undefined);
 }
 
 /** A value that lives in another container or process: fetched on demand, and never disposed here. */

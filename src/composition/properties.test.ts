@@ -38,6 +38,7 @@ function realise(specs) {
       spec.imports.forEach(({ id, count, how, recomposable }, n) => {
         let request = { one, optional, many, some }[count](contract(id));
         if (how === 'lazy') request = request.lazy();
+        else if (count === 'one' && !recomposable) request = contract(id);
         (how === 'property' ? properties : imports)[n] = recomposable ? request.recomposable() : request;
       });
       const create = (received) => {

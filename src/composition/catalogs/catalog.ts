@@ -1,4 +1,5 @@
-import { isPart, type AnyPart, type PartDefinition } from '../part.ts';
+import type { PartDefinition } from '../part-definition.ts';
+import { isPart, type AnyPart } from '../part.ts';
 import { ChangeFeed, type CatalogObserver } from './change-feed.ts';
 
 export interface CatalogEntry {
@@ -44,13 +45,13 @@ export abstract class ReplaceableCatalog implements Catalog {
   }
 }
 
+export function definitionIn(origin: string, part: AnyPart): PartDefinition {
+  if (!isPart(part)) throw new TypeError(`${origin} holds something that is not a part: ${String(part)}.`);
+  return part.partDefinition;
+}
+
 export function entriesOf(parts: Iterable<AnyPart>, origin: string): CatalogEntry[] {
-  const entries: CatalogEntry[] = [];
-  for (const part of parts) {
-    if (!isPart(part)) throw new TypeError(`${origin} holds something that is not a part: ${String(part)}.`);
-    entries.push({ part: part.partDefinition, origin });
-  }
-  return entries;
+  return [...parts].map((part) => ({ part: definitionIn(origin, part), origin }));
 }
 
 /** The parts among a module's exports, each exported by itself or in an array. */

@@ -1,11 +1,13 @@
 import type { AnyPart } from '../part.ts';
-import { entriesOf, partsIn, ReplaceableCatalog, type Catalog } from './catalog.ts';
+import { definitionIn, entriesOf, partsIn, ReplaceableCatalog, type Catalog } from './catalog.ts';
+
+const LIST = 'a list';
 
 /** A list of parts. Its methods throw, and change nothing, when a container refuses. */
 export class ListCatalog extends ReplaceableCatalog {
   readonly #origin: string;
 
-  constructor(parts: Iterable<AnyPart> = [], origin = 'a list') {
+  constructor(parts: Iterable<AnyPart> = [], origin = LIST) {
     super(entriesOf(parts, origin));
     this.#origin = origin;
   }
@@ -39,6 +41,13 @@ export class ModuleCatalog extends ReplaceableCatalog {
   }
 }
 
+/** A plain array as a catalog. It cannot change, and keeps no entries, which are seldom asked for twice. */
 export function toCatalog(source: Catalog | readonly AnyPart[]): Catalog {
-  return 'watch' in source ? source : new ListCatalog(source);
+  if ('watch' in source) return source;
+  const parts = [...source].map((part) => definitionIn(LIST, part));
+  return {
+    entries: () => parts.map((part) => ({ part, origin: LIST })),
+    notes: () => [],
+    watch: () => () => {},
+  };
 }

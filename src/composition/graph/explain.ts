@@ -1,19 +1,14 @@
 import { CompositionError } from '../errors.ts';
 import { isRequired, isSingle, type ImportDefinition } from '../imports.ts';
-import {
-  candidatesFor,
-  fitsLifetime,
-  select,
-  type Graph,
-  type Node,
-  type Offer,
-  type Rejection,
-} from './graph.ts';
+import type { Graph } from './graph.ts';
+import { candidatesFor, fitsLifetime, select } from './matching.ts';
+import type { Node, Rejection } from './node.ts';
+import type { Offer } from './offers.ts';
 
 /** Longer chains and paths are shown by their two ends. */
 const MAX_STEPS = 12;
 
-export const label = (node: Node): string => `${node.part.name} (from ${node.origin})`;
+export const label = (node: Node): string => `${node.part.name} (from ${node.place.origin})`;
 
 const listOffers = (offers: readonly Offer[]): string =>
   shorten(offers.map((offer) => label(offer.node))).join(' and ');
@@ -27,7 +22,7 @@ export function shorten(steps: readonly string[]): string[] {
 function earliestRejected(candidates: readonly Offer[]): Node | undefined {
   let earliest: Node | undefined;
   for (const { node } of candidates) {
-    if (node.rejection && (!earliest || node.rejectedAt < earliest.rejectedAt)) earliest = node;
+    if (node.rejection && (!earliest || node.rejection.round < earliest.rejection!.round)) earliest = node;
   }
   return earliest;
 }
@@ -38,7 +33,7 @@ function causeOf({ rejection }: Node): Node | undefined {
 }
 
 function whyNothingFits(graph: Graph, request: ImportDefinition): string {
-  const sameKey = graph.offers.get(request.contract.key) ?? [];
+  const sameKey = graph.offers.all(request.contract);
   const otherLifetime = sameKey.find((offer) => !fitsLifetime(request, offer));
   if (otherLifetime) {
     const { node } = otherLifetime;

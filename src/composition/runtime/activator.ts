@@ -1,12 +1,16 @@
 import { CompositionError, disposedError } from '../errors.ts';
 import { shorten } from '../graph/explain.ts';
-import { isEager, targetsOf, type Graph, type Node, type Offer } from '../graph/graph.ts';
+import type { Graph } from '../graph/graph.ts';
+import { isEager, targetsOf, type Node } from '../graph/node.ts';
+import type { Offer } from '../graph/offers.ts';
 import type { ImportDefinition } from '../imports.ts';
+import type { ExportDefinition } from '../part-definition.ts';
 import { Build } from './build.ts';
 import { factoryOf, lazyOf } from './deferred-exports.ts';
 import type { Disposer } from './disposal.ts';
 import { isPlain, makeInStages, makePlain, NO_ARGUMENTS } from './instantiation.ts';
-import { Cell, Owner, stateOf } from './owner.ts';
+import { enrol, makeLoose, mayBeLoose, Underway } from './loose-instances.ts';
+import { Cell, Owner, type PartState } from './owner.ts';
 import { after, orUndo, Pending, type Soon } from './pending.ts';
 
 /** From this depth on, shared parts are created bottom-up instead of recursively. */
@@ -37,6 +41,15 @@ export class Activator {
     this.wrap = wrap;
   }
 
+  stateOf(node: Node): PartState {
+    return node.state ?? enrol(node, this.root);
+  }
+
+  /** Call this before walking or closing the tree of owners, which loose instances are not in. */
+  enrolAll(): void {
+    for (const node of this.graph.nodes) this.stateOf(node);
+  }
+
   /** What one export contributes to a part's fixed import. */
   item(request: ImportDefinition, offer: Offer, owner: Owner): Soon<unknown> {
     if (request.delivery === 'value') return this.valueOf(offer, owner, NO_ARGUMENTS);
@@ -59,6 +72,11 @@ export class Activator {
 
   valueOf(offer: Offer, owner: Owner, args: readonly unknown[]): Soon<unknown> {
     const { node } = offer;
+    if (mayBeLoose(node) && !offer.definition.select && !this.wrap) {
+      if (node.looseCreatedInNs !== undefined) return node.loose;
+      const ordinary = !node.loose && !owner.closed && !this.journal && this.#depth < BOTTOM_UP_DEPTH;
+      if (ordinary) return this.#startLoose(offer);
+    }
     const made =
       node.part.lifetime === 'non-shared' ? this.#fresh(node, owner, args) : this.activate(node, owner, args);
     return made instanceof Pending ? this.#presentLater(offer, made) : this.#present(offer, made);
@@ -66,12 +84,17 @@ export class Activator {
 
   /** The cell of a shared or scoped part, created if need be. */
   activate(node: Node, requester: Owner, args = NO_ARGUMENTS): Soon<Cell> {
-    const cell = existingCell(node, requester);
+    const cell = this.#existingCell(node, requester);
     if (!cell) return this.#start(node, requester, args);
     return cell.build ? join(cell, cell.build, requester) : cell;
   }
 
-  #presentLater(offer: Offer, made: Pending): Soon<unknown> {
+  #existingCell(node: Node, requester: Owner): Cell | undefined {
+    const state = this.stateOf(node);
+    return node.part.lifetime === 'shared' ? state.cell : requester.scope?.cells?.get(state);
+  }
+
+  #presentLater(offer: Offer, made: Soon<unknown>): Soon<unknown> {
     return after(made, (ready) => this.#present(offer, ready));
   }
 
@@ -81,9 +104,9 @@ export class Activator {
     const cell = made as Cell;
     if (cell.closed) throw disposedError();
     if (!offer.definition.select && !this.wrap) return cell.instance;
-    const presented = (cell.presented ??= new Map<number, unknown>());
-    if (!presented.has(offer.index)) presented.set(offer.index, this.#dress(offer, cell.instance));
-    return presented.get(offer.index);
+    const presented = (cell.presented ??= new Map<ExportDefinition, unknown>());
+    if (!presented.has(offer.definition)) presented.set(offer.definition, this.#dress(offer, cell.instance));
+    return presented.get(offer.definition);
   }
 
   #dress(offer: Offer, instance: unknown): unknown {
@@ -122,10 +145,28 @@ export class Activator {
   }
 
   #open(node: Node, home: Owner, build: Build): Cell {
-    const cell = new Cell(home, stateOf(node));
+    const cell = new Cell(home, this.stateOf(node));
     cell.build = build;
     this.journal?.push(cell);
     return cell;
+  }
+
+  #startLoose(offer: Offer): Soon<unknown> {
+    const { node } = offer;
+    const underway = (node.loose = new Underway());
+    let made: Soon<unknown>;
+    this.#depth++;
+    try {
+      made = makeLoose(this, node, underway);
+    } catch (error) {
+      node.loose = undefined;
+      if (underway.cell) this.disposer.abandon(underway.cell);
+      throw error;
+    } finally {
+      this.#depth--;
+    }
+    const { cell } = underway;
+    return cell ? this.#presentLater(offer, this.#finish(cell.build, [cell], cell, made)) : made;
   }
 
   #startPlain(node: Node, home: Owner, build: Build, args: readonly unknown[]): Soon<Cell> {
@@ -144,8 +185,8 @@ export class Activator {
 
   /** Parts that import each other through properties succeed or fail together. */
   #startGroup(first: Node, home: Owner, build: Build, args: readonly unknown[]): Soon<Cell> {
-    const members = (first.group ?? [first])
-      .filter((node) => !existingCell(node, home))
+    const members = (first.wiring.group ?? [first])
+      .filter((node) => !this.#existingCell(node, home))
       .map((node) => ({
         node,
         owner: this.#open(node, home, build),
@@ -160,12 +201,12 @@ export class Activator {
     return this.#finish(build, cells, wanted, made);
   }
 
-  #finish(build: Build, cells: Cell[], wanted: Cell, made: Soon<unknown>): Soon<Cell> {
+  #finish(build: Build | undefined, cells: Cell[], wanted: Cell, made: Soon<unknown>): Soon<Cell> {
     const done = orUndo(
       () => after(made, () => cells.forEach((cell) => (cell.build = undefined))),
       () => this.#abandon(cells),
     );
-    if (done instanceof Pending) build.pending = done;
+    if (build && done instanceof Pending) build.pending = done;
     return after(done, () => wanted);
   }
 
@@ -192,11 +233,6 @@ export class Activator {
     }
     this.#depth++;
   }
-}
-
-function existingCell(node: Node, requester: Owner): Cell | undefined {
-  const state = stateOf(node);
-  return node.part.lifetime === 'shared' ? state.cell : requester.scope?.cells?.get(state);
 }
 
 /** Waits for a creation that is under way, unless that creation is itself waiting for the requester. */

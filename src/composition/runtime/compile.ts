@@ -1,5 +1,6 @@
 import { creationFailure } from '../errors.ts';
-import type { Node, Offer, Wire } from '../graph/graph.ts';
+import type { Node, Wire } from '../graph/node.ts';
+import type { Offer } from '../graph/offers.ts';
 import { isSingle } from '../imports.ts';
 import type { Activator } from './activator.ts';
 import { constructLater, fixedImport, isPlain, NO_ARGUMENTS, receive } from './instantiation.ts';
@@ -35,7 +36,7 @@ export function compile(
   const makerFor = (wire: Wire): Maker => {
     const target =
       isSingle(wire.definition) && wire.definition.delivery === 'value' ? wire.bound[0] : undefined;
-    const cell = target?.node.state?.cell;
+    const cell = target && activator.stateOf(target.node).cell;
     if (target && cell && !cell.build) {
       const shared = activator.valueOf(target, activator.root, NO_ARGUMENTS);
       return () => shared;

@@ -4,7 +4,8 @@ import { reportExport, type ExportReport } from '../diagnostics.ts';
 import { disposedError } from '../errors.ts';
 import { buildGraph } from '../graph/build-graph.ts';
 import { explainRejection } from '../graph/explain.ts';
-import { findOffer, type Graph, type GraphEntry } from '../graph/graph.ts';
+import type { Graph } from '../graph/graph.ts';
+import type { GraphEntry } from '../graph/node.ts';
 import type { AnyPart } from '../part.ts';
 import { Activator, type Wrapper } from './activator.ts';
 import type { Disposer } from './disposal.ts';
@@ -40,7 +41,7 @@ interface ComposerOptions {
 
 function exportsOnlyIn(graph: Graph, other: Graph): ExportReport[] {
   return graph.nodes
-    .filter((node) => !node.rejection && node.part.exports.length > 0 && !findOffer(other, node.part, 0))
+    .filter((node) => !node.rejection && !other.accepted(node.part))
     .flatMap((node) => node.part.exports.map((definition) => reportExport({ node, definition })));
 }
 
@@ -84,6 +85,7 @@ export class Composer {
   close(): void {
     for (const stop of this.#stops.splice(0)) stop();
     this.#batched = [];
+    this.activator.enrolAll();
     this.activator.graph = buildGraph([]);
     this.plans.clear();
   }

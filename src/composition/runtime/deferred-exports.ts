@@ -1,7 +1,7 @@
 import { CompositionError, disposedError } from '../errors.ts';
-import { findOffer, type Offer } from '../graph/graph.ts';
+import type { Offer } from '../graph/offers.ts';
 import type { Factory, Handle, Lazy } from '../handles.ts';
-import type { PartDefinition } from '../part.ts';
+import type { ExportDefinition, PartDefinition } from '../part-definition.ts';
 import type { Activator } from './activator.ts';
 import { OwnerHandle, type Disposer } from './disposal.ts';
 import { Owner } from './owner.ts';
@@ -55,20 +55,24 @@ export function acquire(
 }
 
 /** Handles keep the part rather than the offer, which would keep the whole graph of that moment alive. */
-export function currentOffer(activator: Activator, part: PartDefinition, index: number): Offer {
+export function currentOffer(
+  activator: Activator,
+  part: PartDefinition,
+  definition: ExportDefinition,
+): Offer {
   if (activator.root.closed) throw disposedError();
-  const offer = findOffer(activator.graph, part, index);
-  if (offer) return offer;
+  const node = activator.graph.accepted(part);
+  if (node) return { node, definition };
   throw new CompositionError('missing', `${part.name} is no longer available: it was removed or rejected.`);
 }
 
 export function lazyOf(activator: Activator, offer: Offer, owner: Owner): Lazy<unknown, unknown> {
-  const { node, index, definition } = offer;
+  const { node, definition } = offer;
   const { part } = node;
   let made: [Soon<unknown>] | undefined;
   const resolve = (): Soon<unknown> => {
     if (owner.closed) throw disposedError();
-    const take = () => activator.take(currentOffer(activator, part, index), owner);
+    const take = () => activator.take(currentOffer(activator, part, definition), owner);
     if (part.lifetime !== 'non-shared') return take();
     made ??= [
       orUndo(
@@ -92,10 +96,10 @@ export function factoryOf(
   owner: Owner,
   newScope: boolean,
 ): Factory<unknown, unknown, unknown[]> {
-  const { node, index, definition } = offer;
+  const { node, definition } = offer;
   const { part } = node;
   const make = (args: unknown[], synchronous: boolean) =>
-    acquire(activator, currentOffer(activator, part, index), owner, { args, newScope, synchronous });
+    acquire(activator, currentOffer(activator, part, definition), owner, { args, newScope, synchronous });
   return {
     metadata: definition.metadata,
     part: part.name,

@@ -16,6 +16,8 @@ function disposeMethod(value: unknown): (() => unknown) | undefined {
   return typeof method === 'function' ? method : undefined;
 }
 
+export const isDisposable = (value: unknown): boolean => disposeMethod(value) !== undefined;
+
 const callDisposeMethod = (instance: unknown): unknown => disposeMethod(instance)?.call(instance);
 
 /** Last to go first, so that the list is run from its end. */
@@ -61,8 +63,7 @@ export class Disposer {
    */
   adopt(instance: unknown, state: PartState, owner: Owner, since: number): void {
     const { onDispose, source, lifetime } = state.part;
-    const unclaimed =
-      disposeMethod(instance) !== undefined && !this.#isClaimed(instance as object, owner, since);
+    const unclaimed = isDisposable(instance) && !this.#isClaimed(instance as object, owner, since);
     if (unclaimed && (lifetime === 'shared' || source !== 'created')) this.#lasting.add(instance as object);
     if (source === 'created' && (onDispose || unclaimed)) {
       const owned = { state, serial: ++this.#serial, instance, dispose: onDispose ?? callDisposeMethod };

@@ -1,14 +1,14 @@
 import { creationFailure, disposedError } from '../errors.ts';
-import type { Node, Wire } from '../graph/graph.ts';
+import type { Node, Wire } from '../graph/node.ts';
 import { isSingle } from '../imports.ts';
-import type { PartDefinition } from '../part.ts';
+import type { PartDefinition } from '../part-definition.ts';
 import type { Activator } from './activator.ts';
 import { Link, type Importer } from './link.ts';
-import { Cell, stateOf, type Owner } from './owner.ts';
+import { Cell, type Owner } from './owner.ts';
 import { after, all, allOf, inTurn, isThenable, Pending, type Soon } from './pending.ts';
 
 // The global is a getter in Node.
-const clock = performance;
+export const clock = performance;
 
 export const NO_ARGUMENTS: readonly unknown[] = [];
 
@@ -22,7 +22,7 @@ interface Order {
 }
 
 /** Whether a part is complete as soon as it is constructed. */
-export function isPlain({ part, group, wires }: Node): boolean {
+export function isPlain({ part, wiring: { group, wires } }: Node): boolean {
   if (group || part.onImportsSatisfied) return false;
   for (const wire of wires) if (wire.site === 'property' || wire.definition.recomposable) return false;
   return true;
@@ -86,7 +86,7 @@ function construct(
 ): Soon<unknown> {
   if (owner.closed) throw disposedError();
   const { part } = node;
-  const startedAt = stateOf(node).createdInMs === undefined ? clock.now() : 0;
+  const startedAt = activator.stateOf(node).createdInMs === undefined ? clock.now() : 0;
   let made: unknown;
   try {
     made = args.length === 0 ? part.create(imports) : part.create(imports, ...args);
@@ -108,7 +108,7 @@ export function receive(
   if (isThenable(made) && node.part.source !== 'handed') {
     return receiveLater(activator, node, owner, made, since, startedAt);
   }
-  const state = stateOf(node);
+  const state = activator.stateOf(node);
   state.createdInMs ??= clock.now() - startedAt;
   activator.disposer.adopt(made, state, owner, since);
   if (owner instanceof Cell && owner.state === state) {
@@ -141,8 +141,8 @@ function announce({ part, instance }: Importer): Soon<unknown> {
 /** The imports for one site. Any of the values may be pending. */
 function gather(activator: Activator, importer: Importer, site: Wire['site'], owner: Owner): Imports {
   // Looked up anew, since the graph may have changed while an earlier step was awaited.
-  const node = activator.graph.byPart.get(importer.part);
-  if (!node || node.rejection || owner.closed) throw disposedError();
+  const node = activator.graph.accepted(importer.part);
+  if (!node || owner.closed) throw disposedError();
   const imports: Imports = {};
   node.wires.forEach((wire, position) => {
     if (wire.site !== site) return;

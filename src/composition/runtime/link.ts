@@ -1,7 +1,8 @@
-import type { Offer, Wire } from '../graph/graph.ts';
+import type { Wire } from '../graph/node.ts';
+import type { Offer } from '../graph/offers.ts';
 import type { Live } from '../handles.ts';
 import { isSingle } from '../imports.ts';
-import type { ExportDefinition, PartDefinition } from '../part.ts';
+import type { ExportDefinition, PartDefinition } from '../part-definition.ts';
 import { Owner } from './owner.ts';
 import { after, all, Pending, type Soon } from './pending.ts';
 

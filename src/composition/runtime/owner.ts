@@ -1,5 +1,4 @@
-import type { Node } from '../graph/graph.ts';
-import type { PartDefinition } from '../part.ts';
+import type { ExportDefinition, PartDefinition } from '../part-definition.ts';
 import type { Build } from './build.ts';
 import type { Link } from './link.ts';
 
@@ -12,15 +11,12 @@ export class PartState {
   cell: Cell | undefined = undefined;
   /** How long the part's own code took to make its first instance. */
   createdInMs: number | undefined = undefined;
-  requests = 0;
 
   constructor(part: PartDefinition, rank: number) {
     this.part = part;
     this.rank = rank;
   }
 }
-
-export const stateOf = (node: Node): PartState => (node.state ??= new PartState(node.part, node.rank));
 
 /** An instance that must be disposed. */
 export interface Owned {
@@ -99,8 +95,8 @@ export class Cell extends Owner {
   constructed = false;
   /** Set until the instance has all its imports. */
   build: Build | undefined = undefined;
-  /** Exported members and intercepted values, by export index. */
-  presented: Map<number, unknown> | undefined = undefined;
+  /** Exported members and intercepted values. */
+  presented: Map<ExportDefinition, unknown> | undefined = undefined;
 
   constructor(home: Owner, state: PartState) {
     super(home);

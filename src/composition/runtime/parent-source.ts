@@ -1,6 +1,5 @@
-import type { Node } from '../graph/graph.ts';
 import type { Handle } from '../handles.ts';
-import type { ExportDefinition, PartDefinition } from '../part.ts';
+import { PartDefinition, type ExportDefinition, type Recipe } from '../part-definition.ts';
 import type { Activator } from './activator.ts';
 import type { Composer, Source } from './composer.ts';
 import { acquire, currentOffer } from './deferred-exports.ts';
@@ -13,21 +12,29 @@ const mirrors = new WeakSet<PartDefinition>();
 export const isMirror = (part: PartDefinition): boolean => mirrors.has(part);
 
 /** The child holds a handle on the parent's export, so disposing it releases only what was made for the child. */
-function mirror(activator: Activator, scope: Owner, { part }: Node, index: number): PartDefinition {
-  const { contract, metadata } = part.exports[index]!;
-  const definition: PartDefinition = {
+function mirror(
+  activator: Activator,
+  scope: Owner,
+  part: PartDefinition,
+  exported: ExportDefinition,
+): PartDefinition {
+  const recipe: Recipe = {
     name: part.name,
     lifetime: part.lifetime === 'scoped' ? 'shared' : part.lifetime,
-    imports: [],
-    exports: [{ contract, metadata, select: (handle) => (handle as Handle<unknown>).value }],
     create: (_, ...args) => {
-      const handle = acquire(activator, currentOffer(activator, part, index), scope, { args });
+      const handle = acquire(activator, currentOffer(activator, part, exported), scope, { args });
       return handle instanceof Pending ? eventually(handle) : handle;
     },
     source: 'created',
     onImportsSatisfied: undefined,
     onDispose: undefined,
   };
+  const definition = new PartDefinition(recipe, undefined, {
+    contract: exported.contract,
+    metadata: exported.metadata,
+    select: (handle) => (handle as Handle<unknown>).value,
+    next: undefined,
+  });
   mirrors.add(definition);
   return definition;
 }
@@ -40,9 +47,11 @@ export function parentSource(parent: Composer, scope: Owner): Source {
       parent.activator.graph.nodes
         .filter((node) => !node.rejection)
         .flatMap((node) =>
-          node.part.exports.map((definition, index) => {
-            if (!known.has(definition)) known.set(definition, mirror(parent.activator, scope, node, index));
-            return { part: known.get(definition)!, origin: `${node.origin}, in the parent`, tier: node.tier };
+          node.part.exports.map((definition) => {
+            if (!known.has(definition))
+              known.set(definition, mirror(parent.activator, scope, node.part, definition));
+            const { origin, tier } = node.place;
+            return { part: known.get(definition)!, origin: `${origin}, in the parent`, tier };
           }),
         ),
     notes: () => parent.notes(),

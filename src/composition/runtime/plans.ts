@@ -1,11 +1,11 @@
 import type { AnyContract } from '../contract.ts';
 import { disposedError } from '../errors.ts';
 import { answer } from '../graph/explain.ts';
-import type { Offer } from '../graph/graph.ts';
+import type { Offer } from '../graph/offers.ts';
 import { definitionOf, type ImportDefinition } from '../imports.ts';
 import type { Activator } from './activator.ts';
 import { compile, type Maker } from './compile.ts';
-import { stateOf, type Owner } from './owner.ts';
+import type { Owner } from './owner.ts';
 import { Pending, type Soon } from './pending.ts';
 
 /** How often a part is asked for before a plan pays off. */
@@ -41,20 +41,20 @@ export class Plans {
 
   resolve(contract: AnyContract, owner: Owner): Soon<unknown> {
     const { graph } = this.#activator;
-    const offers = graph.offers.get(contract.key);
-    const obvious = offers?.length === 1 && !offers[0]!.node.rejection;
-    const offer = (obvious ? offers : this.offersFor(definitionOf(contract), owner))[0]!;
+    const only = graph.offers.only(contract);
+    const offer = only && !only.node.rejection ? only : this.offersFor(definitionOf(contract), owner)[0]!;
     const value = this.#activator.take(offer, owner);
-    const frequent = ++stateOf(offer.node).requests >= REQUESTS_BEFORE_PLAN;
+    const frequent = ++offer.node.requests >= REQUESTS_BEFORE_PLAN;
     if (frequent && !(value instanceof Pending) && graph === this.#activator.graph) this.#plan(offer, value);
     return value;
   }
 
   #plan(offer: Offer, value: unknown): void {
-    const { part, state } = offer.node;
+    const { part } = offer.node;
     const { key } = offer.definition.contract;
     if (part.lifetime === 'shared') {
-      if (state?.cell && !state.cell.build) this.byKey.set(key, { make: undefined, value });
+      const { cell } = this.#activator.stateOf(offer.node);
+      if (cell && !cell.build) this.byKey.set(key, { make: undefined, value });
       return;
     }
     const compiled = this.#compile ? compile(this.#activator, offer) : undefined;

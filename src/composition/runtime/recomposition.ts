@@ -1,12 +1,14 @@
 import type { PreparedChange } from '../catalogs/change-feed.ts';
 import { CompositionError } from '../errors.ts';
 import { explainRejection, label } from '../graph/explain.ts';
-import { isEager, targetsOf, type Graph, type Node, type Offer } from '../graph/graph.ts';
-import type { PartDefinition } from '../part.ts';
+import type { Graph } from '../graph/graph.ts';
+import { isEager, targetsOf, type Node } from '../graph/node.ts';
+import type { Offer } from '../graph/offers.ts';
+import type { PartDefinition } from '../part-definition.ts';
 import type { Activator } from './activator.ts';
 import { sortForDisposal } from './disposal.ts';
 import { sameExports, type Importer, type LinkUpdate } from './link.ts';
-import { Cell, stateOf, type Owned, type Owner } from './owner.ts';
+import { Cell, type Owned, type Owner } from './owner.ts';
 import { after, all, eventually, Pending, type Soon } from './pending.ts';
 
 export function refusal(reason: string, cause?: unknown): CompositionError {
@@ -42,6 +44,7 @@ function partsInUse({ root, graph }: Activator, next: Graph): Set<Node> {
 
 /** Throws if moving to `next` would break an import that is in use, or alter one that is not recomposable. */
 export function assertHarmless(activator: Activator, next: Graph): void {
+  activator.enrolAll();
   for (const before of partsInUse(activator, next)) {
     const node = next.byPart.get(before.part)!;
     if (node.rejection) {
@@ -79,15 +82,15 @@ export function tryOut(activator: Activator, next: Graph, addedObjects: readonly
   const arrivals: Soon<unknown>[] = [];
   for (const node of next.nodes) {
     const before = previous.byPart.get(node.part);
-    if (before) node.state = stateOf(before);
+    if (before) node.state = activator.stateOf(before);
   }
   activator.graph = next;
   activator.journal = opened;
   try {
     for (const link of links) {
       const { part } = link.importer;
-      const node = next.byPart.get(part);
-      if (!node || node.rejection) continue;
+      const node = next.accepted(part);
+      if (!node) continue;
       const wire = node.wires[link.position]!;
       if (sameExports(previous.byPart.get(part)!.wires[link.position]!.bound, wire.bound)) continue;
       updates.push(
@@ -155,11 +158,7 @@ function commit(activator: Activator, updates: readonly LinkUpdate[], arrivals: 
 
 /** Takes out every instance of a part that the current graph does not accept. */
 function closeDeparted({ root, graph }: Activator): Owned[] {
-  const stays = (part: PartDefinition | undefined) => {
-    if (!part) return true;
-    const node = graph.byPart.get(part);
-    return node !== undefined && !node.rejection;
-  };
+  const stays = (part: PartDefinition | undefined) => !part || graph.accepted(part) !== undefined;
   const orphans: Owned[] = [];
   for (const owner of root.subtree()) {
     if (owner instanceof Cell && !stays(owner.state.part)) owner.close(orphans);
