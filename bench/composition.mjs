@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { describeMachine, median, nanosecondsPerCall } from './measure.mjs';
 
 const LIBRARIES = ['wdc', 'inversify', 'inversify-jit', 'awilix', 'tsyringe'];
+const GENERAL = 'wdc-general';
 const ROUNDS = 5;
 const CASES = {
   shared: 'shared resolve',
@@ -27,6 +28,12 @@ async function measureLibrary(name) {
   };
 }
 
+/** The build case with imports that need every check. The peers have no such difference. */
+async function measureGeneral() {
+  const { build } = (await import('./composition/wdc.mjs')).setUp();
+  return { build1000: await nanosecondsPerCall(() => build(1000, { general: true })) };
+}
+
 /** Every library must do the same work. */
 async function verify({ shared, graph, scope, build }) {
   const [first, second] = [graph(), graph()];
@@ -45,11 +52,13 @@ const format = (ns) =>
   ns < 1e3 ? `${ns.toFixed(1)} ns` : ns < 1e6 ? `${(ns / 1e3).toFixed(1)} µs` : `${(ns / 1e6).toFixed(2)} ms`;
 
 if (process.argv[2]) {
-  console.log(JSON.stringify(await measureLibrary(process.argv[2])));
+  console.log(
+    JSON.stringify(await (process.argv[2] === GENERAL ? measureGeneral() : measureLibrary(process.argv[2]))),
+  );
 } else {
-  const runs = Object.fromEntries(LIBRARIES.map((name) => [name, []]));
+  const runs = Object.fromEntries([...LIBRARIES, GENERAL].map((name) => [name, []]));
   for (let round = 0; round < ROUNDS; round++) {
-    for (const name of LIBRARIES) {
+    for (const name of Object.keys(runs)) {
       runs[name].push(
         JSON.parse(
           execFileSync(process.execPath, [fileURLToPath(import.meta.url), name], { encoding: 'utf8' }),
@@ -71,4 +80,5 @@ if (process.argv[2]) {
   console.log(
     `\n10,000 parts cost ${(result('wdc', 'build10000') / result('wdc', 'build1000')).toFixed(1)} times what 1,000 do.`,
   );
+  console.log(`With optional imports, 1,000 parts take ${format(result(GENERAL, 'build1000'))}.`);
 }

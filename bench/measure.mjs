@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 // Node reads these at each start, which takes longer than some of what is measured. Nothing here needs them.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
+const WARM_UP_MS = 1000;
 const BATCH_MS = 100;
 const BATCHES = 5;
 
@@ -27,11 +28,14 @@ async function timeAwaited(work, calls) {
   return performance.now() - start;
 }
 
-/** Doubles the batch until it is long enough to time, which is also the warm-up. Garbage collection counts. */
+/** Doubles the batch while warming up, until it is long enough to time. Garbage collection counts. */
 export async function nanosecondsPerCall(work, { awaited = false } = {}) {
   const batch = awaited ? timeAwaited : time;
   let calls = 1;
-  while ((await batch(work, calls)) < BATCH_MS) calls *= 2;
+  // One long batch proves nothing, since the first calls may have waited for the compiler.
+  for (const warm = performance.now() + WARM_UP_MS; performance.now() < warm;) {
+    while ((await batch(work, calls)) < BATCH_MS) calls *= 2;
+  }
   const samples = [];
   for (let n = 0; n < BATCHES; n++) samples.push(((await batch(work, calls)) * 1e6) / calls);
   return median(samples);

@@ -1,4 +1,4 @@
-import { Container, contract, part } from '../../dist/lib/composition.js';
+import { Container, contract, optional, part } from '../../dist/lib/composition.js';
 import { IDS, Leaf, Left, parentOf, Right, Root, Service, Session } from './services.mjs';
 
 export function setUp() {
@@ -38,10 +38,11 @@ export function setUp() {
       await scope.dispose();
       return instance;
     },
-    build(count) {
+    build(count, { general = false } = {}) {
       const parts = [];
       for (let index = 0; index < count; index++) {
-        const imports = index === 0 ? {} : { parent: contracts[parentOf(index)] };
+        const above = index > 0 && contracts[parentOf(index)];
+        const imports = index === 0 ? {} : { parent: general ? optional(above) : above };
         parts.push(
           part(IDS[index], { imports, create: ({ parent }) => ({ index, parent }) }).exports(
             contracts[index],
