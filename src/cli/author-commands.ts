@@ -1,10 +1,10 @@
 import { relative, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { shellWordIfNeeded } from '../protocol/shell-word.ts';
 import { EXIT } from './exit.ts';
 import { JSON_FLAG, show, type JsonOption } from './output.ts';
 import { packageRoot, version } from './package-info.ts';
 
-const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
 const tooling = () => import('../tooling/index.ts');
 
 /** `wdc plugin …`, for those who write plugins. */
@@ -21,7 +21,7 @@ export function addAuthorCommands(program: Command): void {
       const folder = resolve(given ?? id.split('.').at(-1)!);
       await (await tooling()).scaffold({ id, folder, sdk, packageRoot, wdcVersion: version });
       console.log(
-        `${id} is in ${folder}. Next:\n\n  cd ${shellWord(relative('.', folder) || '.')}\n  npm install\n  npm run dev`,
+        `${id} is in ${folder}. Next:\n\n  cd ${shellWordIfNeeded(relative('.', folder) || '.')}\n  npm install\n  npm run dev`,
       );
     });
 

@@ -39,7 +39,7 @@ export * from './contracts.ts';
 export { Results, type EndpointHandler, type Endpoints, type RequestContext } from './endpoints.ts';
 export type { ConfigProblem, MetricsSample, PluginEvents, Progress } from './events.ts';
 export { SerialQueue } from '../protocol/serial-queue.ts';
-export { shellWord } from '../protocol/shell-word.ts';
+export { shellWord, shellWordIfNeeded } from '../protocol/shell-word.ts';
 export { ordinaryUser, type OrdinaryUser } from './ordinary-user.ts';
 export type { ProcessRunner, RunOptions, RunResult } from './runner.ts';
 export { socketPath } from './socket-path.ts';

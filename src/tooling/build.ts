@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
-import { build, formatMessages, type BuildFailure } from 'esbuild';
+import { build, formatMessages, type BuildFailure, type Message } from 'esbuild';
 import { OWN_PACKAGE, type Project } from './project.ts';
 
 const SOURCES = ['src/index.ts', 'src/index.mts', 'src/index.js', 'src/index.mjs'];
 /** For the CommonJS packages among what is bundled. */
 const REQUIRE =
   "import { createRequire as wdcRequire } from 'node:module'; const require = wdcRequire(import.meta.url);";
+
+const describe = async (errors: Message[]): Promise<string> =>
+  (await formatMessages(errors, { kind: 'error' })).join('').trim();
 
 /** The file from which the entry is built. A plugin without one is run as it is written. */
 export function sourceOf({ folder, manifest }: Project): string | undefined {
@@ -45,7 +48,7 @@ export async function buildPlugin(project: Project): Promise<void> {
     const hint = existsSync(join(folder, 'node_modules'))
       ? ''
       : '\nThere is no node_modules folder yet. Run `npm install`.';
-    throw new Error((await formatMessages(errors, { kind: 'error' })).join('').trim() + hint, {
+    throw new Error((await describe(errors)) + hint, {
       cause: error,
     });
   }
@@ -67,6 +70,6 @@ export async function checkSyntax(project: Project): Promise<void> {
     const errors = error.errors.filter(({ text }) =>
       /^(Expected|Unexpected|Unterminated|Syntax error)/.test(text),
     );
-    if (errors.length > 0) throw new Error((await formatMessages(errors, { kind: 'error' })).join('').trim());
+    if (errors.length > 0) throw new Error(await describe(errors));
   });
 }

@@ -1,6 +1,5 @@
-import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import { JsonFile } from '../daemon/store/json-file.ts';
+import { readManifestFile } from '../daemon/plugins/discovery.ts';
 import { manifestSchema } from '../protocol/manifest.ts';
 import { messageOf } from '../protocol/message-of.ts';
 import { SERVICE_HOOKS, serviceDefinitionSchema } from '../protocol/service-definition.ts';
@@ -31,7 +30,7 @@ function strictComplaint(schema: object): string | undefined {
 }
 
 export async function unknownManifestKeys({ folder, manifest }: Project): Promise<string[]> {
-  const file = (await JsonFile.read(join(folder, 'plugin.json'), 'plugin.json', 1024))!;
+  const file = (await readManifestFile(folder))!;
   const known = Object.keys(manifestSchema.shape);
   const fields = strangers(file.value as object, [...known, '$schema']).map((key) =>
     file.problem([key], ignored(known)),

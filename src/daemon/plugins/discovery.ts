@@ -49,12 +49,12 @@ function manifestIn(file: JsonFile, bundled: boolean, wdcVersion: string | undef
   return manifest;
 }
 
-const readFileIn = (folder: string) =>
+export const readManifestFile = (folder: string) =>
   JsonFile.read(join(folder, 'plugin.json'), 'plugin.json', MAX_MANIFEST_KILOBYTES);
 
 /** The manifest alone, of a plugin that is not bundled. Without `wdcVersion`, it may be for any console. */
 export async function readManifest(folder: string, wdcVersion: string | undefined): Promise<Manifest> {
-  const file = await readFileIn(folder);
+  const file = await readManifestFile(folder);
   if (!file) throw new Error(`There is no plugin.json in ${folder}. \`wdc plugin new\` starts a plugin.`);
   return manifestIn(file, false, wdcVersion);
 }
@@ -85,7 +85,7 @@ export async function readPlugin(
 ): Promise<ValidPlugin | InvalidPlugin | undefined> {
   let file: JsonFile | undefined;
   try {
-    file = await readFileIn(place.folder);
+    file = await readManifestFile(place.folder);
     return file && (await check(file, { ...place, folder: await realpath(place.folder) }, wdcVersion));
   } catch (error) {
     const { id, name = basename(place.folder), version } = remnantsSchema.parse(file?.value);

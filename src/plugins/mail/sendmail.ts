@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { connect, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
-import { messageOf } from '../../sdk/index.ts';
+import { messageOf, shellWordIfNeeded } from '../../sdk/index.ts';
 import { parseArguments, prepareMessage, type SendmailOptions } from './sendmail-input.ts';
 import { BANNER, HOST } from './settings.ts';
 
@@ -12,12 +12,9 @@ const TIMEOUT_MS = 60_000;
 /** EX_UNAVAILABLE. Not EX_TEMPFAIL, which PHP takes for success. */
 const FAILED = 69;
 
-const quote = (word: string): string =>
-  /^[\w/.-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-
 /** A shell command for PHP's `sendmail_path`. It names a file with the port, so that it never has to change. */
 export const sendmailCommand = (script: string, portFile: string): string =>
-  [process.execPath, script, SENDMAIL_FLAG, portFile, '-t', '-i'].map(quote).join(' ');
+  [process.execPath, script, SENDMAIL_FLAG, portFile, '-t', '-i'].map(shellWordIfNeeded).join(' ');
 
 interface Connection {
   socket: Socket;

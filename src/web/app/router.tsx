@@ -7,20 +7,21 @@ import { ServicePage } from '../features/service/service-page.tsx';
 import { SignInPage } from '../features/sign-in/sign-in-page.tsx';
 import { Shell } from './shell.tsx';
 
-const onDemand = (load: () => Promise<ComponentType>) => lazy(async () => ({ default: await load() }));
+/** Navigation is a transition, so the last page stays on screen until the code of this one has arrived. */
+const lazyPage = (load: () => Promise<ComponentType>) => lazy(async () => ({ default: await load() }));
 
-const ActivityPage = onDemand(
+const ActivityPage = lazyPage(
   async () => (await import('../features/activity/activity-page.tsx')).ActivityPage,
 );
-const CompositionPage = onDemand(
+const CompositionPage = lazyPage(
   async () => (await import('../features/composition/composition-page.tsx')).CompositionPage,
 );
-const DoctorPage = onDemand(async () => (await import('../features/doctor/doctor-page.tsx')).DoctorPage);
-const PluginsPage = onDemand(async () => (await import('../features/plugins/plugins-page.tsx')).PluginsPage);
-const SitesPage = onDemand(async () => (await import('../features/sites/sites-page.tsx')).SitesPage);
-const SitePage = onDemand(async () => (await import('../features/sites/site-page.tsx')).SitePage);
-const LogsPage = onDemand(async () => (await import('../features/logs/logs-page.tsx')).LogsPage);
-const PluginDetailsPage = onDemand(
+const DoctorPage = lazyPage(async () => (await import('../features/doctor/doctor-page.tsx')).DoctorPage);
+const PluginsPage = lazyPage(async () => (await import('../features/plugins/plugins-page.tsx')).PluginsPage);
+const SitesPage = lazyPage(async () => (await import('../features/sites/sites-page.tsx')).SitesPage);
+const SitePage = lazyPage(async () => (await import('../features/sites/site-page.tsx')).SitePage);
+const LogsPage = lazyPage(async () => (await import('../features/logs/logs-page.tsx')).LogsPage);
+const PluginDetailsPage = lazyPage(
   async () => (await import('../features/plugins/plugin-details-page.tsx')).PluginDetailsPage,
 );
 
