@@ -94,7 +94,10 @@ test('the composition graph follows the plugins, and gives the root cause first'
 
   await node('test.top').click();
   const causes = page.getByRole('list', { name: /Causes/ }).getByRole('listitem');
-  await expect(causes).toHaveText([/^Consumer needs test.greeter. Enable Provider/, /^Top needs Consumer/]);
+  await expect(causes).toHaveText([
+    'Consumer needs test.greeter from Provider, which is not enabled.',
+    /^Top needs Consumer/,
+  ]);
   const why = (await daemon.cli('plugins', 'why', 'test.top')).stdout;
   for (const cause of await causes.allTextContents()) expect(why).toContain(cause);
 

@@ -139,7 +139,13 @@ test('a required provider is enabled along with its importer, and cannot be disa
     await install(daemon, ...provider('second')),
   ];
   const user = await install(daemon, ...importer('strict', {}));
-  expect((await user.enable()).body).toMatchObject({ error: 'dependencies-required', plugins: [first.id] });
+  expect((await user.enable()).body).toMatchObject({
+    error: 'dependencies-required',
+    plugins: [first.id],
+    message: expect.stringMatching(
+      /^test.strict needs test.store from .*test.second.*, none of which is enabled. Enable test.first first,/,
+    ),
+  });
   expect((await user.enable('?cascade=true')).body.state).toBe('running');
   expect((await first.disable()).body).toMatchObject({ error: 'dependants-enabled', plugins: [user.id] });
   expect((await second.enable()).body.message).toContain(

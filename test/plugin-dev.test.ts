@@ -34,5 +34,7 @@ test('`plugin dev` follows a change of id, there and back, and a restart of the 
   await rename('test.second');
   await expect.poll(() => output).toContain('Started (pid');
   await rename('test.first');
+  await loads('test.first', () => writeFileSync(join(folder, 'index.mjs'), 'export default { start() {} };'));
+  await expect.poll(() => output).toContain('Restarting, since its files changed.');
   await loads('test.first', () => daemon.restart());
 });

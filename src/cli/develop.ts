@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { messageOf } from '../protocol/message-of.ts';
 import type { PluginInfo, ToggleResult } from '../protocol/plugins.ts';
 import { buildPlugin, readProject, watchProject } from '../tooling/index.ts';
-import { call, daemonAnswers } from './client.ts';
+import { call, daemonAnswers, isNotRunning } from './client.ts';
 import { CommandError } from './exit.ts';
 import { printLogs } from './logs-command.ts';
 import { printable } from './output.ts';
@@ -33,10 +33,11 @@ export async function develop(given: string): Promise<void> {
   const follow = (id: string) =>
     new Promise<void>((onFollowing) => {
       followed.add(id);
-      printLogs([id], { plugin: true, follow: true, lines: 0, onFollowing }).catch(() => {
+      printLogs([id], { plugin: true, follow: true, lines: 0, onFollowing }).catch(async (error: unknown) => {
         followed.delete(id);
         onFollowing();
-        return reconnect();
+        if (isNotRunning(error) || !(await daemonAnswers())) return reconnect();
+        console.error(printable(`The plugin's log is not shown until the next save. ${messageOf(error)}`));
       });
     });
 

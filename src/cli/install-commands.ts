@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { anyExporterOf } from '../protocol/format.ts';
 import type { Installation, InstallRequest, Marketplace, Review } from '../protocol/packages.ts';
 import { permissionWords } from '../protocol/permission-words.ts';
 import { ZIP_LIMITS } from '../protocol/zip-limits.ts';
@@ -46,7 +47,7 @@ function describe({
   const needs = [
     ...hard,
     ...(anyOf.length > 0 ? [anyOf.map(({ plugin }) => plugin).join(' or ')] : []),
-    ...contracts.map((key) => `a plugin that exports ${key}`),
+    ...contracts.map(anyExporterOf),
   ];
   const section = (title: string, lines: string[]) => [
     `${title}:`,

@@ -34,7 +34,9 @@ export function addLinkRoutes(app: App, { host, list }: { host: PluginHost; list
 
     const before = infoAt(folder);
     // After a failed build, the last good one goes on running.
-    await (before?.enabled && !buildError ? host.restart(before.id).catch(() => {}) : host.rescan());
+    await (before?.enabled && !buildError
+      ? host.restart(before.id, 'its files changed').catch(() => {})
+      : host.rescan());
     const info = infoAt(folder);
     if (info) return info;
     list.links.delete(folder);

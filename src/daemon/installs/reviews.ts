@@ -1,3 +1,4 @@
+import { anyExporterOf } from '../../protocol/format.ts';
 import type { Manifest } from '../../protocol/manifest.ts';
 import {
   summarySchema,
@@ -42,7 +43,7 @@ function addedPermissions({ permissions: next }: Manifest, { permissions: had }:
 const needsOf = (manifest: Manifest) => [
   ...manifest.dependencies.hard,
   ...manifest.dependencies.anyOf.map(({ plugin }) => plugin),
-  ...requiredContracts(manifest).map((key) => `a plugin that exports ${key}`),
+  ...requiredContracts(manifest).map(anyExporterOf),
 ];
 
 /** Fetches and unpacks plugins, and holds each until the user has seen what it asks for. */

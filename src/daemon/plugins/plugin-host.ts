@@ -136,10 +136,10 @@ export class PluginHost {
   }
 
   /** Resolves once its importers have its exports again. */
-  async restart(id: string): Promise<ToggleResult> {
+  async restart(id: string, why = 'the user asked for it'): Promise<ToggleResult> {
     await this.#change(async () => {
       await this.#discover(this.#list.getEnabled(id));
-      await this.#list.find(id)?.restart('the user asked for it');
+      await this.#list.find(id)?.restart(why);
       // Its folder may hold another enabled plugin by now.
       await this.#startEnabled();
     });

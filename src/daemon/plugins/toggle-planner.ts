@@ -123,10 +123,10 @@ export class TogglePlanner {
     );
     const needs = `${this.nameOf(id)} needs ${need.kind === 'plugins' ? names : need.key}`;
     if (rejectedProvider) return `${needs}, but ${this.nameOf(rejectedProvider)} cannot run.`;
-    if (need.kind === 'contract')
-      return providers.length > 0
-        ? `${needs}. Enable ${names}, which exports it.`
-        : `${needs}, which no installed plugin exports.`;
+    if (need.kind === 'contract') {
+      if (providers.length === 0) return `${needs}, which no installed plugin exports.`;
+      return `${needs} from ${names}, ${providers.length > 1 ? 'none of which is' : 'which is not'} enabled.`;
+    }
     const state = providers.length > 0 ? 'enabled' : 'installed';
     return need.ids.length > 1 ? `${needs}, none of which is ${state}.` : `${needs}, which is not ${state}.`;
   }

@@ -1,7 +1,7 @@
 import { FolderOpen, Globe, PanelsTopLeft, ShieldAlert } from 'lucide-react';
 import { Fragment } from 'react';
 import { Link } from 'react-router';
-import { formatBytes } from '../../../protocol/format.ts';
+import { anyExporterOf, formatBytes } from '../../../protocol/format.ts';
 import { permissionWords } from '../../../protocol/permission-words.ts';
 import type { PluginInfo } from '../../../protocol/plugins.ts';
 import { usePlugins } from '../../api/plugins.ts';
@@ -75,7 +75,7 @@ export function Dependencies({ plugin: { dependencies, contracts } }: { plugin: 
       {anyOf.length > 1 && 'one of '}
       {list(anyOf, ' or ')}
       {contracts.length > 0 && hard.length + anyOf.length > 0 && ', and '}
-      {contracts.map((key) => `a plugin that exports ${key}`).join(', and ')}
+      {contracts.map(anyExporterOf).join(', and ')}
     </>
   );
 }
