@@ -51,7 +51,8 @@ class ContractValue {
   }
 
   static hashOf(this: void, subject: ContractId): number {
-    return #hash in subject ? subject.#hash : hashText(subject.key);
+    // What is no contract at all gets its error where it is not found.
+    return subject instanceof ContractValue ? subject.#hash : hashText(String(subject.key));
   }
 
   named(name: string): ContractValue {

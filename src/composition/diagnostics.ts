@@ -6,7 +6,7 @@ import type { Graph } from './graph/graph.ts';
 import type { Node, Rejection } from './graph/node.ts';
 import type { Offer } from './graph/offers.ts';
 import type { Cardinality, Delivery } from './imports.ts';
-import type { Lifetime } from './part-definition.ts';
+import { exportsOf, type Lifetime } from './part-definition.ts';
 import type { AnyPart } from './part.ts';
 import { createdInMs } from './runtime/loose-instances.ts';
 
@@ -82,7 +82,7 @@ export function reportParts(graph: Graph, nodes: readonly Node[]): PartReport[] 
       name: node.part.name,
       origin: node.place.origin,
       lifetime: node.part.lifetime,
-      exports: node.part.exports.map((definition) => reportExport({ node, definition })),
+      exports: exportsOf(node.part).map((definition) => reportExport({ node, definition })),
       imports: node.wires.map(({ key, definition, bound }) => ({
         key,
         contract: definition.contract.key,

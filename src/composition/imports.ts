@@ -110,7 +110,8 @@ export type FitsProperties<T, I extends ImportMap> = {
 
 export function assertContract(contract: ContractId): void {
   if (typeof contract?.key !== 'string') {
-    throw new TypeError(`Expected a contract, found ${typeof contract}. Do two modules import each other?`);
+    const hint = contract === undefined ? 'Do two modules import each other?' : 'Make one with contract(id).';
+    throw new TypeError(`Expected a contract, found ${typeof contract}. ${hint}`);
   }
 }
 
@@ -144,7 +145,7 @@ export const some = <C extends AnyContract>(contract: C): Import<C, 'some'> =>
   new Import(define(contract, 'some'));
 
 export const isBare = (request: ImportMap[string]): request is AnyContract =>
-  request === undefined || !('definition' in request);
+  typeof request !== 'object' || request === null || !('definition' in request);
 
 export function definitionOf(request: ImportMap[string]): ImportDefinition {
   return isBare(request) ? define(request, 'one') : request.definition;

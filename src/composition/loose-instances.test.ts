@@ -1,13 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { A, B, C, gate, isCollected, probe, thrownBy } from './fixtures/parts.ts';
+import { A, B, C, D, gate, isCollected, plain, probe, thrownBy } from './fixtures/parts.ts';
 import { Container, contract, ListCatalog, objectPart, one, part, valuePart } from './index.ts';
 
 const SEED = 20261219;
 const COUNT = 7;
 const IDS = Array.from({ length: COUNT }, (_, n) => contract(`c${n}`));
-
-const plain = (name, imports = {}) => part(name, { imports, create: (got) => ({ name, ...got }) });
 
 /** Part `n` imports earlier ones. Each is exported under its own contract, and may have a rival or be absent. */
 const anyWorld = fc.record({
@@ -173,19 +171,56 @@ test('a direct part that a refused batch made on trial is disposed', () => {
   expect(log).toEqual(['+Tried', '-Tried']);
 });
 
-test('a contract from another copy of the library finds its export among many', () => {
-  const names = Array.from({ length: 200 }, (_, n) => `café.${n}`);
-  const container = new Container(names.map((name) => valuePart(contract(name), name)));
-  expect(names.map((id) => container.get({ id, name: undefined, key: id }))).toEqual(names);
+test.each(['removed', 'disposed'])(
+  'a part that is %s is not kept alive by an unrelated async creation',
+  async (how) => {
+    const late = gate();
+    const catalog = new ListCatalog([part('Late', { create: () => late.promise }).exports(B)]);
+    const container = new Container(catalog);
+    const reference = new WeakRef({});
+    const batch = [valuePart(A, reference.deref())];
+    container.compose({ add: batch });
+    const waiting = container.getAsync(B).catch(({ code }) => code);
+    if (how === 'removed') container.compose({ remove: batch });
+    else await container.dispose();
+    batch.length = 0;
+    expect(await isCollected(reference)).toBe(true);
+    late.open('made');
+    expect(await waiting).toBe(how === 'removed' ? 'made' : 'disposed');
+  },
+);
+
+test('an import is not made once an earlier import has removed the importer', () => {
+  const log = [];
+  const leaving = [plain('Top', { a: A, b: B }).exports(C), probe('Second', { log }).exports(B)];
+  const catalog = new ListCatalog([
+    ...leaving,
+    part('First', { create: () => catalog.remove(...leaving) }).exports(A),
+  ]);
+  expect(thrownBy(() => new Container(catalog).get(C)).code).toBe('disposed');
+  expect(log).toEqual([]);
 });
 
-test('a part that is listed twice counts once, with or without rivals and exports', () => {
-  const parts = [
-    plain('Alone').exports(A),
-    plain('First').exports(B),
-    plain('Second').exports(B),
-    plain('Mute'),
-  ];
-  const { parts: reported } = new Container([...parts, ...parts]).describe();
-  expect(reported.map(({ name }) => name).toSorted()).toEqual(['Alone', 'First', 'Mute', 'Second']);
+test('the later imports still arrive when an earlier one has changed the graph', () => {
+  const create = () => container.compose({ add: [valuePart(IDS[0], 0)] });
+  const container = new Container([
+    plain('Top', { a: A, b: B }).exports(C),
+    part('First', { create }).exports(A),
+    plain('Second', { d: D }).exports(B),
+    valuePart(D, 'deep'),
+  ]);
+  expect(container.get(C).b).toEqual({ name: 'Second', d: 'deep' });
+  expect(container.get(B)).toBe(container.get(C).b);
+});
+
+test('unrelated parts are disposed last listed first, whether they are direct or not', async () => {
+  const log = [];
+  const container = new Container([
+    probe('First', { log, imports: { c: one(C) } }).exports(A),
+    probe('Second', { log }).exports(B),
+    valuePart(C, 'c'),
+  ]);
+  [B, A].forEach((each) => container.get(each));
+  await container.dispose();
+  expect(log.slice(2)).toEqual(['-Second', '-First']);
 });

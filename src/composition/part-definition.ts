@@ -73,16 +73,29 @@ export class PartDefinition implements Recipe {
     this.firstExport = firstExport;
   }
 
-  get imports(): NamedImport[] {
-    return toArray(this.firstImport).map(
-      ({ key, contract, terms }) =>
-        terms ?? { key, site: 'constructor', definition: define(contract, 'one') },
-    );
+  get imports(): readonly NamedImport[] {
+    return listsOf(this).imports;
   }
 
-  get exports(): ExportDefinition[] {
-    return toArray(this.firstExport);
+  get exports(): Lists['exports'] {
+    return listsOf(this).exports;
   }
+}
+
+interface Lists {
+  imports: readonly NamedImport[];
+  exports: readonly Pick<ExportDefinition, 'contract' | 'metadata'>[];
+}
+
+/** The arrays that a catalog's filter has asked for. The library itself walks the links. */
+const lists = new WeakMap<PartDefinition, Lists>();
+
+function listsOf(part: PartDefinition): Lists {
+  if (!lists.has(part)) {
+    const exports = exportsOf(part).map(({ contract, metadata }) => ({ contract, metadata }));
+    lists.set(part, { imports: importsOf(part), exports });
+  }
+  return lists.get(part)!;
 }
 
 function toArray<T extends { readonly next: T | undefined }>(first: T | undefined): T[] {
@@ -93,15 +106,29 @@ function toArray<T extends { readonly next: T | undefined }>(first: T | undefine
   return items;
 }
 
-/** A copy of a list, followed by `rest`. */
-export function joined<T extends { readonly next: T | undefined }>(
-  first: T | undefined,
-  rest: T | undefined,
-): T | undefined {
-  return first ? toArray(first).reduceRight(prepend, rest) : rest;
+export const exportsOf = (part: PartDefinition): ExportDefinition[] => toArray(part.firstExport);
+
+export const importsOf = (part: PartDefinition): NamedImport[] =>
+  toArray(part.firstImport).map(
+    ({ key, contract, terms }) => terms ?? { key, site: 'constructor', definition: define(contract, 'one') },
+  );
+
+/** A copy of a part's exports, followed by `rest`. */
+export function exportsBefore(part: PartDefinition, rest?: ExportDefinition): ExportDefinition | undefined {
+  if (!part.firstExport) return rest;
+  return exportsOf(part).reduceRight<ExportDefinition | undefined>(
+    (next, { contract, metadata, select }) => ({ contract, metadata, select, next }),
+    rest,
+  );
 }
 
-const prepend = <T>(next: T | undefined, item: T): T | undefined => ({ ...item, next });
+/** A copy of a part's imports, followed by `rest`. */
+export function importsBefore(part: PartDefinition, rest?: StoredImport): StoredImport | undefined {
+  return toArray(part.firstImport).reduceRight<StoredImport | undefined>(
+    (next, { key, contract, terms }) => ({ key, contract, terms, next }),
+    rest,
+  );
+}
 
 export function storeImports(imports: ImportMap, site: NamedImport['site']): StoredImport | undefined {
   let first: StoredImport | undefined;

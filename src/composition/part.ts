@@ -1,7 +1,8 @@
 import type { AnyContract, ArgumentsOf, ContractId, MetadataOf, ValueOf } from './contract.ts';
-import type { ConstructorImports, FitsProperties, ImportMap } from './imports.ts';
+import { assertContract, type ConstructorImports, type FitsProperties, type ImportMap } from './imports.ts';
 import {
-  joined,
+  exportsBefore,
+  importsBefore,
   PartDefinition,
   storeImports,
   type ExportDefinition,
@@ -59,7 +60,7 @@ export class Part<T, A extends unknown[] = []> implements AnyPart {
   /** Imports into properties of the instance, after it is constructed. */
   properties<I extends ImportMap>(imports: I & FitsProperties<T, I>): Part<T, A> {
     const base = this.partDefinition;
-    return derive(base, base, joined(base.firstImport, storeImports(imports, 'property')));
+    return derive(base, base, importsBefore(base, storeImports(imports, 'property')));
   }
 
   /** Runs once all imports are set, and again after each recomposition that changed one. */
@@ -83,7 +84,7 @@ function derive<T, A extends unknown[]>(
   added?: ExportDefinition,
 ): Part<T, A> {
   // The exports are copied because an export's identity must belong to one part.
-  return new Part(new PartDefinition(recipe, firstImport, joined(base.firstExport, added)));
+  return new Part(new PartDefinition(recipe, firstImport, exportsBefore(base, added)));
 }
 
 function withExport<T, A extends unknown[]>(
@@ -92,6 +93,7 @@ function withExport<T, A extends unknown[]>(
   metadata: unknown,
   select: ExportDefinition['select'],
 ): Part<T, A> {
+  assertContract(contract);
   const added = { contract, metadata: metadata ?? NO_METADATA, select, next: undefined };
   return derive(base, base, base.firstImport, added);
 }

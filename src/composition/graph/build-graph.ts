@@ -13,9 +13,9 @@ const MAX_DEPTH = 64;
 export function buildGraph(entries: readonly GraphEntry[]): Graph {
   const graph = indexEntries(entries);
   const clock = { rank: 0 };
-  const others: Node[] = [];
-  for (const node of graph.nodes) if (!acceptDirect(node, clock, 0)) others.push(node);
-  if (others.length > 0) judge(others, clock.rank);
+  let allDirect = true;
+  for (const node of graph.nodes) if (!acceptDirect(node, clock, 0)) allDirect = false;
+  if (!allDirect) judge(graph.nodes);
   return graph;
 }
 

@@ -56,26 +56,17 @@ export function visitComponents(
   }
 }
 
-/** The edges among some items, by position. Those that leave the subset are ignored. */
-export function edgesAmong<T>(items: readonly T[], targetsOf: (item: T) => readonly T[]): Edges {
-  const positions = new Map<T, number>();
-  items.forEach((item, position) => positions.set(item, position));
+/** The components among some items, in the same order. Edges that leave the subset are ignored. */
+export function componentsAmong<T>(items: readonly T[], targetsOf: (item: T) => readonly T[]): T[][] {
+  const positions = new Map(items.map((item, position) => [item, position]));
   const starts = [0];
   const targets: number[] = [];
   for (const item of items) {
-    for (const target of targetsOf(item)) {
-      const position = positions.get(target);
-      if (position !== undefined) targets.push(position);
-    }
+    for (const target of targetsOf(item)) if (positions.has(target)) targets.push(positions.get(target)!);
     starts.push(targets.length);
   }
-  return { starts, targets };
-}
-
-/** The components among some items, in the order of `visitComponents`. */
-export function componentsAmong<T>(items: readonly T[], targetsOf: (item: T) => readonly T[]): T[][] {
   const found: T[][] = [];
-  visitComponents(edgesAmong(items, targetsOf), (component) =>
+  visitComponents({ starts, targets }, (component) =>
     found.push([component].flat().map((each) => items[each]!)),
   );
   return found;

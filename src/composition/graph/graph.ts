@@ -1,4 +1,4 @@
-import type { PartDefinition } from '../part-definition.ts';
+import { exportsOf, type PartDefinition } from '../part-definition.ts';
 import type { Node } from './node.ts';
 import type { Offer, Offers } from './offers.ts';
 
@@ -25,10 +25,19 @@ export class Graph {
 
   /** The accepted offers, with those of one contract together. */
   available(): Offer[] {
-    const exported = this.nodes.flatMap((node) => node.part.exports);
+    const exported = this.nodes.flatMap((node) => exportsOf(node.part));
     const contracts = new Map(exported.map(({ contract }) => [contract.key, contract]));
     return [...contracts.values()]
       .flatMap((contract) => this.offers.all(contract))
       .filter((offer) => !offer.node.rejection);
+  }
+
+  /**
+   * Ends the graph. A creation that is under way still holds its node, and through the index that would keep
+   * every part alive. Wired, a node reaches only what it could import.
+   */
+  retire(): void {
+    for (const node of this.nodes) void node.wiring;
+    this.offers.clear();
   }
 }

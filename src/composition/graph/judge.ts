@@ -1,8 +1,7 @@
 import { isRequired, isSingle } from '../imports.ts';
-import { componentsAmong, edgesAmong, visitComponents } from './components.ts';
+import { componentsAmong, visitComponents, type Edges } from './components.ts';
 import { select } from './matching.ts';
 import { isEager, targetsOf, type Node, type Rejection, type Wire } from './node.ts';
-import type { Offer } from './offers.ts';
 
 interface Clock {
   rank: number;
@@ -10,33 +9,43 @@ interface Clock {
 }
 
 /**
- * Binds the imports of some parts, and ranks or rejects each. All else that they could import must be judged
- * already, with a rank of at most `rank`.
+ * Ranks every part anew. Those that have no rank yet are not direct: their imports are bound, and they may be
+ * rejected.
  *
  * A part is judged after everything it could import, so a rejected export never makes an import ambiguous.
  * Parts that could import each other are judged together, in rounds, so their order does not matter.
  */
-export function judge(nodes: readonly Node[], rank: number): void {
-  const clock = { rank, round: 0 };
-  const waiting: Node[] = [];
-  for (const node of nodes) {
-    if (node.wires.every(hasJudgedCandidates)) settleAlone(node, clock);
-    else waiting.push(node);
-  }
-  visitComponents(edgesAmong(waiting, candidateNodes), (component) => {
-    if (typeof component === 'number') return settleAlone(waiting[component]!, clock);
-    const members = component.map((index) => waiting[index]!);
-    settleTogether(members, clock);
+export function judge(nodes: readonly Node[]): void {
+  const clock = { rank: 0, round: 0 };
+  visitComponents(edgesToCandidates(nodes), (component) => {
+    if (typeof component !== 'number') {
+      const members = component.map((position) => nodes[position]!);
+      return settleTogether(members, clock);
+    }
+    const node = nodes[component]!;
+    if (!node.unwired) settleAlone(node, clock);
+    node.rank = ++clock.rank;
   });
 }
 
-const isJudged = ({ node }: Offer): boolean => node.rank > 0;
-const hasJudgedCandidates = ({ candidates }: Wire): boolean => candidates.every(isJudged);
-
-function candidateNodes(node: Node): Node[] {
-  const found: Node[] = [];
-  for (const wire of node.wires) for (const offer of wire.candidates) found.push(offer.node);
-  return found;
+/** Wires the parts that are not direct. Until a part is judged, its rank holds its position. */
+function edgesToCandidates(nodes: readonly Node[]): Edges {
+  nodes.forEach((node, position) => {
+    if (node.rank <= 0) void node.wiring;
+    node.rank = position;
+  });
+  const starts = [0];
+  const targets: number[] = [];
+  for (const node of nodes) {
+    if (node.unwired) {
+      for (let each = node.part.firstImport; each; each = each.next)
+        targets.push(node.place.offers.only(each.contract)!.node.rank);
+    } else {
+      for (const wire of node.wires) for (const offer of wire.candidates) targets.push(offer.node.rank);
+    }
+    starts.push(targets.length);
+  }
+  return { starts, targets };
 }
 
 function settleAlone(node: Node, clock: Clock): void {
@@ -44,11 +53,13 @@ function settleAlone(node: Node, clock: Clock): void {
   node.wiring.needsScope = needsScope(node);
   const verdict = findMissing(node) ?? findAmbiguous(node) ?? findCaptive(node);
   if (verdict) node.wiring.rejection = { ...verdict, round: ++clock.round };
-  node.rank = ++clock.rank;
 }
 
 function settleTogether(members: Node[], clock: Clock): void {
   let alive = members;
+  // The rejected keep this rank.
+  clock.rank++;
+  for (const node of members) node.rank = clock.rank;
   const rejectAll = (find: (node: Node) => Rejection | undefined): boolean => {
     const verdicts = alive.map(find);
     if (!verdicts.some(Boolean)) return false;

@@ -1,5 +1,10 @@
 import type { ImportDefinition } from '../imports.ts';
-import type { ExportDefinition, NamedImport, PartDefinition } from '../part-definition.ts';
+import {
+  importsOf,
+  type ExportDefinition,
+  type NamedImport,
+  type PartDefinition,
+} from '../part-definition.ts';
 import type { PartState } from '../runtime/owner.ts';
 import { candidatesFor } from './matching.ts';
 import type { Offer, Offers, Slot } from './offers.ts';
@@ -45,7 +50,7 @@ class Wiring {
   needsScope: boolean;
 
   constructor({ part, place, needsScope }: Node) {
-    this.wires = part.imports.map((each) => new Wire(each, place.offers));
+    this.wires = importsOf(part).map((each) => new Wire(each, place.offers));
     this.needsScope = needsScope;
   }
 }

@@ -74,6 +74,18 @@ export class Offers {
     }
   }
 
+  clear(): void {
+    for (let slot of this.#buckets) {
+      while (slot) {
+        const next: Slot | undefined = slot.nextInBucket;
+        slot.nextInBucket = undefined;
+        slot = next;
+      }
+    }
+    this.#buckets.fill(undefined);
+    this.#contests.length = 0;
+  }
+
   /** The offer of a contract that has exactly one. */
   only(contract: ContractId): Offer | undefined {
     const slot = this.#slot(contract);

@@ -74,8 +74,8 @@ export class Activator {
     const { node } = offer;
     if (mayBeLoose(node) && !offer.definition.select && !this.wrap) {
       if (node.looseCreatedInNs !== undefined) return node.loose;
-      const ordinary = !node.loose && !owner.closed && !this.journal && this.#depth < BOTTOM_UP_DEPTH;
-      if (ordinary) return this.#startLoose(offer);
+      const ordinary = !node.loose && !owner.closed && args.length === 0;
+      if (ordinary && !this.journal && this.#depth < BOTTOM_UP_DEPTH) return this.#startLoose(offer);
     }
     const made =
       node.part.lifetime === 'non-shared' ? this.#fresh(node, owner, args) : this.activate(node, owner, args);

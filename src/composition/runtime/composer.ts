@@ -6,6 +6,7 @@ import { buildGraph } from '../graph/build-graph.ts';
 import { explainRejection } from '../graph/explain.ts';
 import type { Graph } from '../graph/graph.ts';
 import type { GraphEntry } from '../graph/node.ts';
+import { exportsOf } from '../part-definition.ts';
 import type { AnyPart } from '../part.ts';
 import { Activator, type Wrapper } from './activator.ts';
 import type { Disposer } from './disposal.ts';
@@ -42,7 +43,7 @@ interface ComposerOptions {
 function exportsOnlyIn(graph: Graph, other: Graph): ExportReport[] {
   return graph.nodes
     .filter((node) => !node.rejection && !other.accepted(node.part))
-    .flatMap((node) => node.part.exports.map((definition) => reportExport({ node, definition })));
+    .flatMap((node) => exportsOf(node.part).map((definition) => reportExport({ node, definition })));
 }
 
 /** Keeps a container's graph in step with its catalogs and batches. */
@@ -86,6 +87,7 @@ export class Composer {
     for (const stop of this.#stops.splice(0)) stop();
     this.#batched = [];
     this.activator.enrolAll();
+    this.activator.graph.retire();
     this.activator.graph = buildGraph([]);
     this.plans.clear();
   }

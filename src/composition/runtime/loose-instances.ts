@@ -8,7 +8,7 @@ import type { Node } from '../graph/node.ts';
 import type { Activator } from './activator.ts';
 import { Build } from './build.ts';
 import { isDisposable } from './disposal.ts';
-import { clock, constructLater, NO_ARGUMENTS, receive } from './instantiation.ts';
+import { clock, constructLater, fixedImport, NO_ARGUMENTS, receive } from './instantiation.ts';
 import { Cell, PartState, type Owner } from './owner.ts';
 import { isThenable, Pending, type Soon } from './pending.ts';
 
@@ -47,8 +47,11 @@ export function makeLoose(activator: Activator, node: Node, underway: Underway):
   const { offers } = node.place;
   const imports: Record<string, unknown> = {};
   let waiting = false;
-  for (let each = part.firstImport; each; each = each.next) {
-    const value = activator.valueOf(offers.only(each.contract)!, activator.root, NO_ARGUMENTS);
+  for (let each = part.firstImport, position = 0; each; each = each.next, position++) {
+    // Making an import may have changed the graph, or ended it.
+    const value = underway.cell
+      ? fixedImport(activator, node.wires[position]!, underway.cell)
+      : activator.valueOf(offers.only(each.contract)!, activator.root, NO_ARGUMENTS);
     imports[each.key] = value;
     waiting ||= value instanceof Pending;
   }

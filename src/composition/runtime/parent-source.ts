@@ -1,5 +1,5 @@
 import type { Handle } from '../handles.ts';
-import { PartDefinition, type ExportDefinition, type Recipe } from '../part-definition.ts';
+import { exportsOf, PartDefinition, type ExportDefinition, type Recipe } from '../part-definition.ts';
 import type { Activator } from './activator.ts';
 import type { Composer, Source } from './composer.ts';
 import { acquire, currentOffer } from './deferred-exports.ts';
@@ -47,7 +47,7 @@ export function parentSource(parent: Composer, scope: Owner): Source {
       parent.activator.graph.nodes
         .filter((node) => !node.rejection)
         .flatMap((node) =>
-          node.part.exports.map((definition) => {
+          exportsOf(node.part).map((definition) => {
             if (!known.has(definition))
               known.set(definition, mirror(parent.activator, scope, node.part, definition));
             const { origin, tier } = node.place;

@@ -75,6 +75,7 @@ export function tryOut(activator: Activator, next: Graph, addedObjects: readonly
     activator.disposer.disposeLater(sortForDisposal(orphans));
     for (const restore of restorers) restore();
     rerank(previous);
+    next.retire();
   };
 
   const links = activator.root.subtree().flatMap((owner) => owner.links ?? []);
@@ -104,12 +105,18 @@ export function tryOut(activator: Activator, next: Graph, addedObjects: readonly
   } finally {
     activator.journal = undefined;
   }
-  return { rollback, commit: () => commit(activator, updates, arrivals) };
+  return {
+    rollback,
+    commit: () => {
+      previous.retire();
+      commit(activator, updates, arrivals);
+    },
+  };
 }
 
-function rememberProperties({ part }: Node): () => void {
+function rememberProperties({ part, wires }: Node): () => void {
   const target = part.create({}) as Record<string, unknown>;
-  const before = part.imports.map(({ key }) => ({ key, existed: key in target, value: target[key] }));
+  const before = wires.map(({ key }) => ({ key, existed: key in target, value: target[key] }));
   return () => {
     for (const { key, existed, value } of before) {
       if (existed) Reflect.set(target, key, value);
