@@ -1,7 +1,7 @@
 // The composition library beside InversifyJS, Awilix and tsyringe. Run with `npm run bench:composition`.
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { describeMachine, median, nanosecondsPerCall } from './measure.mjs';
+import { describeMachine, median, nanosecondsPerCall, timesAsLong } from './measure.mjs';
 
 const LIBRARIES = ['wdc', 'inversify', 'inversify-jit', 'awilix', 'tsyringe'];
 const GENERAL = 'wdc-general';
@@ -25,8 +25,16 @@ async function measureLibrary(name) {
     scope: await nanosecondsPerCall(scope, { awaited: true }),
     build1000: await nanosecondsPerCall(() => build(1000)),
     build10000: await nanosecondsPerCall(() => build(10_000)),
+    growth: name === 'wdc' ? growthOf(build) : undefined,
   };
 }
+
+const growthOf = (build) =>
+  timesAsLong(
+    () => build(10_000),
+    () => build(1000),
+    { largeCalls: 15, smallCalls: 150 },
+  );
 
 /** The build case with imports that need every check. The peers have no such difference. */
 async function measureGeneral() {
@@ -77,8 +85,7 @@ if (process.argv[2]) {
       `| ${title} | ${[own, ...peers].map(format).join(' | ')} | ${(own / Math.min(...peers)).toFixed(2)} |`,
     );
   }
-  console.log(
-    `\n10,000 parts cost ${(result('wdc', 'build10000') / result('wdc', 'build1000')).toFixed(1)} times what 1,000 do.`,
-  );
+  const growths = runs.wdc.map(({ growth }) => growth.toFixed(1)).join(', ');
+  console.log(`\n10,000 parts cost ${result('wdc', 'growth').toFixed(1)} times what 1,000 do (${growths}).`);
   console.log(`With optional imports, 1,000 parts take ${format(result(GENERAL, 'build1000'))}.`);
 }

@@ -8,6 +8,7 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 const WARM_UP_MS = 1000;
 const BATCH_MS = 100;
 const BATCHES = 5;
+const PAIRS = 21;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -39,6 +40,12 @@ export async function nanosecondsPerCall(work, { awaited = false } = {}) {
   const samples = [];
   for (let n = 0; n < BATCHES; n++) samples.push(((await batch(work, calls)) * 1e6) / calls);
   return median(samples);
+}
+
+/** How many times as long `large` takes. The two take turns, so that a busy moment of the machine slows both. */
+export function timesAsLong(large, small, { largeCalls, smallCalls }) {
+  const perCall = (work, calls) => time(work, calls) / calls;
+  return median(Array.from({ length: PAIRS }, () => perCall(large, largeCalls) / perCall(small, smallCalls)));
 }
 
 export const percentile = (values, share) =>

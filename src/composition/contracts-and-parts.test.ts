@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { hashOf } from './contract.ts';
 import { A, B, C, plain } from './fixtures/parts.ts';
 import { Container, contract, ListCatalog, one, valuePart } from './index.ts';
 
@@ -24,6 +25,13 @@ test('a contract from another copy of the library finds its export among many', 
   const names = Array.from({ length: 200 }, (_, n) => `café.${n}`);
   const container = new Container(names.map((name) => valuePart(contract(name), name)));
   expect(names.map((id) => container.get({ id, name: undefined, key: id }))).toEqual(names);
+});
+
+test('contracts whose keys have the same hash stay apart', () => {
+  const [first, second] = [contract('costarring'), contract('liquid')];
+  expect(hashOf(first)).toBe(hashOf(second));
+  const container = new Container([valuePart(first, 1), valuePart(second, 2)]);
+  expect([container.get(first), container.get(second)]).toEqual([1, 2]);
 });
 
 test('a part that is listed twice counts once, with or without rivals and exports', () => {

@@ -108,11 +108,13 @@ export type FitsProperties<T, I extends ImportMap> = {
     : { error: 'The object has no such property.' };
 };
 
+function notAContract(found: unknown): TypeError {
+  const hint = found === undefined ? 'Do two modules import each other?' : 'Make one with contract(id).';
+  return new TypeError(`Expected a contract, found ${typeof found}. ${hint}`);
+}
+
 export function assertContract(contract: ContractId): void {
-  if (typeof contract?.key !== 'string') {
-    const hint = contract === undefined ? 'Do two modules import each other?' : 'Make one with contract(id).';
-    throw new TypeError(`Expected a contract, found ${typeof contract}. ${hint}`);
-  }
+  if (typeof contract?.key !== 'string') throw notAContract(contract);
 }
 
 export function define(contract: ContractId, cardinality: Cardinality): ImportDefinition {

@@ -115,7 +115,6 @@ export const importsOf = (part: PartDefinition): NamedImport[] =>
 
 /** A copy of a part's exports, followed by `rest`. */
 export function exportsBefore(part: PartDefinition, rest?: ExportDefinition): ExportDefinition | undefined {
-  if (!part.firstExport) return rest;
   return exportsOf(part).reduceRight<ExportDefinition | undefined>(
     (next, { contract, metadata, select }) => ({ contract, metadata, select, next }),
     rest,

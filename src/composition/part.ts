@@ -84,7 +84,8 @@ function derive<T, A extends unknown[]>(
   added?: ExportDefinition,
 ): Part<T, A> {
   // The exports are copied because an export's identity must belong to one part.
-  return new Part(new PartDefinition(recipe, firstImport, exportsBefore(base, added)));
+  const firstExport = base.firstExport ? exportsBefore(base, added) : added;
+  return new Part(new PartDefinition(recipe, firstImport, firstExport));
 }
 
 function withExport<T, A extends unknown[]>(

@@ -41,7 +41,7 @@ function indexEntries(entries: readonly GraphEntry[]): Graph {
     }
     nodes[count++] = node;
     for (let definition = part.firstExport?.next; definition; definition = definition.next) {
-      offers.add({ node, definition, nextInBucket: undefined });
+      offers.add({ node, definition, hash: 0, nextInBucket: undefined });
     }
   }
   nodes.length = count;

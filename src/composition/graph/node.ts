@@ -74,6 +74,7 @@ export class Node implements Slot {
   readonly place: Place;
   /** Higher than the rank of everything it imports, except within a cycle. Positive once it is judged. */
   rank = 0;
+  hash = 0;
   nextInBucket: Slot | undefined = undefined;
   #wiring: Wiring | undefined = undefined;
 

@@ -10,6 +10,8 @@ export interface Offer {
 
 /** The first offer of a contract, as the index keeps it. */
 export interface Slot extends Offer {
+  /** Of its contract. Comparing this first spares three reads from memory per collision. */
+  hash: number;
   nextInBucket: Slot | undefined;
 }
 
@@ -17,6 +19,7 @@ export interface Slot extends Offer {
 class Contest implements Slot {
   readonly node: Node;
   readonly definition: ExportDefinition;
+  hash = 0;
   nextInBucket: Slot | undefined = undefined;
   readonly rivals: Offer[];
 
@@ -48,9 +51,8 @@ export class Offers {
 
   /** Adds an offer if its contract has none yet. Otherwise returns the one that was added first. */
   claim(offer: Slot): Offer | undefined {
-    const bucket = this.#bucketOf(offer.definition.contract);
-    const taken = find(this.#buckets[bucket], offer.definition.contract);
-    if (!taken) this.#prepend(bucket, offer);
+    const taken = this.#slot(offer.definition.contract);
+    if (!taken) this.#prepend(offer);
     return taken;
   }
 
@@ -61,7 +63,7 @@ export class Offers {
     } else if (taken) {
       const contest = new Contest(taken, offer);
       this.#contests.push(contest);
-      this.#prepend(this.#bucketOf(offer.definition.contract), contest);
+      this.#prepend(contest);
     }
   }
 
@@ -99,14 +101,16 @@ export class Offers {
   }
 
   #slot(contract: ContractId): Slot | undefined {
-    return find(this.#buckets[this.#bucketOf(contract)], contract);
+    const hash = hashOf(contract);
+    let slot = this.#buckets[hash % this.#buckets.length];
+    while (slot && (slot.hash !== hash || slot.definition.contract.key !== contract.key))
+      slot = slot.nextInBucket;
+    return slot;
   }
 
-  #bucketOf(contract: ContractId): number {
-    return hashOf(contract) % this.#buckets.length;
-  }
-
-  #prepend(bucket: number, slot: Slot): void {
+  #prepend(slot: Slot): void {
+    slot.hash = hashOf(slot.definition.contract);
+    const bucket = slot.hash % this.#buckets.length;
     slot.nextInBucket = this.#buckets[bucket];
     this.#buckets[bucket] = slot;
   }
@@ -114,9 +118,3 @@ export class Offers {
 
 /** V8 may place an array literal straight in its old generation, where it keeps a discarded graph alive. */
 const listOf = (...offers: Offer[]): Offer[] => offers;
-
-function find(first: Slot | undefined, { key }: ContractId): Slot | undefined {
-  let slot = first;
-  while (slot && slot.definition.contract.key !== key) slot = slot.nextInBucket;
-  return slot;
-}
