@@ -37,8 +37,8 @@ export function compare(a: number | string, b: number | string): number {
 }
 
 /**
- * The offers of a graph by contract. A `Map` cannot be told its size, and growing and searching one took a
- * fifth of the time to build a container.
+ * The offers of a graph by contract. Not a `Map`, which cannot be told its size: growing one is slow, and
+ * its table for a large graph is too big for the engine's young generation.
  */
 export class Offers {
   readonly #buckets: (Slot | undefined)[];
