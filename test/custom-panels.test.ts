@@ -87,3 +87,13 @@ test("a ticket opens one plugin's panel while it is enabled, and nothing else", 
   daemon.token = (await daemon.post('/api/token/rotate')).token;
   expect((await theirs.load('index.html')).status).toBe(401);
 });
+
+test('a frame may show why its panel is refused, and runs nothing then', async () => {
+  const { id, url, load } = await withPanel('test.refused');
+  const refusals = [await load('gone.html'), await fetch(daemon.url + url.replace(id, 'test.other'))];
+  await daemon.post(`/api/plugins/${id}/disable`);
+  refusals.push(await load('index.html'));
+  expect(refusals.map(({ status, headers }) => [status, headers.get('content-security-policy')])).toEqual(
+    [404, 401, 404].map((status) => [status, "sandbox; default-src 'none'; frame-ancestors 'self'"]),
+  );
+});

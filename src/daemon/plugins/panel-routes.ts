@@ -28,6 +28,9 @@ async function readPage(path: string, name: string): Promise<string> {
   }
 }
 
+/** A refusal is shown in the frame. Under the dashboard's policy, the browser would block it unread. */
+const REFUSAL_POLICY = "sandbox; default-src 'none'; frame-ancestors 'self'";
+
 /** The frame has no origin of its own, reaches no server but its folder, and talks to the page by message. */
 const policyFor = (base: string): string =>
   [
@@ -85,6 +88,7 @@ export function addPanelRoutes(app: App, { options, list, ui, credentials }: Dep
     { config: { access: 'ticket' }, schema: { hide: true } },
     async (request, reply) => {
       const { id, ticket, '*': file } = request.params;
+      void reply.header('content-security-policy', REFUSAL_POLICY);
       if (!sameSecret(ticket, ticketFor(id)))
         throw new Failure(401, 'unauthorized', 'The ticket is wrong. Reload the page.');
       const { path, inFolder } = await locate(id, file);
