@@ -1,6 +1,7 @@
 import { lstat, readdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { freePort } from './support/daemon.ts';
 import { initializing, running, scratchFolder, sharedDaemon, startDaemon, until } from './support/index.ts';
 
 const daemon = sharedDaemon({ config: { restarts: { trialMs: 1 } } });
@@ -118,6 +119,24 @@ test('a config of which the server dies just after a reload, or a start that not
     });
     expect([(await config.file()).content, (await config.service()).state]).toEqual(['first', 'running']);
   }
+});
+
+test('a config of which the server dies just after it has opened its port is taken back', async () => {
+  const own = await startDaemon({ config: { restarts: { trialMs: 600_000 } } });
+  const port = await freePort();
+  const script = `require('http').createServer(() => process.exit(1)).listen(${port}, '127.0.0.1')`;
+  const listener = `readyText: undefined, port: ${port}, command: process.execPath, args: ['-e', ${JSON.stringify(script)}]`;
+  const config = await editor('listening', listener, own);
+  await expect.poll(config.service).toMatchObject({ state: 'running' });
+  const before = (await config.service()).pid;
+
+  const saving = config.save('fatal');
+  await expect
+    .poll(() => config.service().then(({ state, pid }) => state === 'running' && pid !== before))
+    .toBe(true);
+  await expect(fetch(`http://127.0.0.1:${port}`)).rejects.toThrow('fetch failed');
+  expect((await saving).body.error).toBe('config-failed');
+  expect([(await config.file()).content, (await config.service()).state]).toEqual(['first', 'running']);
 });
 
 test('a stop in the middle of a save is obeyed, and the untried config is taken back', async () => {

@@ -4,9 +4,12 @@ import { lastLinesOf, quoteOutput } from './last-lines.ts';
 import type { Ending } from './run.ts';
 import type { Service } from './service.ts';
 
-/** Whether a start shows that the service works. A bare command counts as ready as soon as it is spawned. */
+/**
+ * Whether a start shows that the service works. A bare command counts as ready as soon as it is spawned, and
+ * an open port proves little: Redis listens first, and may then fail to load its users or its data.
+ */
 const startIsChecked = ({ spec }: Service): boolean =>
-  spec.command === undefined || spec.port !== undefined || spec.readyText !== undefined;
+  spec.command === undefined || spec.readyText !== undefined;
 
 /**
  * Applies a change to a running service, by `reload` or else by a restart, and throws unless it then works.
