@@ -14,6 +14,7 @@ export const pluginEventSchema = z.discriminatedUnion('type', [
       .record(metricKeySchema, z.number().optional())
       .refine((all) => Object.keys(all).length <= 34, 'has more than 32 custom values'),
   }),
+  z.object({ type: z.literal('paused'), serviceId }),
   z.object({
     type: z.literal('state'),
     serviceId,

@@ -7,6 +7,13 @@ import type { ServiceAction, ServiceInfo, ServiceVersion } from './services.ts';
 /** Names a call so that its caller can abort it. Each side numbers its own. */
 export type CallId = number;
 
+/** What a plugin's process says once it has nothing to do. */
+export interface IdleReport {
+  messagesReceived: number;
+  hasStopHook: boolean;
+  hasPausedPolls: boolean;
+}
+
 export interface PluginBoot {
   manifest: Manifest;
   /** The absolute path of the entry module. */
@@ -68,7 +75,7 @@ export interface PluginRpc {
   stop(call: CallId): Promise<void>;
   ping(): void;
   /** Resolves once the process has nothing to do, or to `null` if all that it does is to wait for the daemon. */
-  whenIdle(): Promise<{ messagesReceived: number; hasStopHook: boolean } | null>;
+  whenIdle(): Promise<IdleReport | null>;
   /** The least time between two of the plugin's polls, which is 0 unless the console is idle. */
   setShortestPoll(ms: number): void;
   abort(call: CallId): void;

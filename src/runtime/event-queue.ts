@@ -1,5 +1,5 @@
 import { messageOf } from '../primitives/errors.ts';
-import type { PluginEvents } from '../sdk/events.ts';
+import type { PluginEvents, PollPause } from '../sdk/events.ts';
 import type { Host } from './host.ts';
 import { logger } from './logger.ts';
 import type { PollTimer } from './poll-timer.ts';
@@ -42,7 +42,8 @@ export class EventQueue {
     emitProgress: (progress) => this.#add({ ...progress, type: 'progress' }, `progress ${progress.id}`),
     emitDataChanged: () => this.#add({ type: 'data' }, 'data'),
     emit: (name, data) => this.#add({ type: 'custom', name, data: data ?? null }),
-    nextPoll: (intervalMs, signal) => this.#polls.next(intervalMs, signal),
+    nextPoll: (intervalMs, signal, pause) =>
+      this.#polls.next(intervalMs, signal, pause && (() => this.#pause(pause))),
   };
 
   constructor(host: Host, polls: PollTimer) {
@@ -52,6 +53,11 @@ export class EventQueue {
 
   async flush(): Promise<void> {
     await this.#sending;
+  }
+
+  #pause({ services = [], onPause }: PollPause): void {
+    for (const serviceId of services) this.#add({ type: 'paused', serviceId });
+    onPause?.();
   }
 
   #add(event: Event, key: string | number = ++this.#serial): void {

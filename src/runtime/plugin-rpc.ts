@@ -35,7 +35,8 @@ export function createPluginRpc(host: () => Host, channel: Channel): PluginRpc {
     ping: () => {},
     whenIdle: async () => {
       const messagesReceived = await channel.drained();
-      return messagesReceived === null ? null : { messagesReceived, hasStopHook: plugin().hasStopHook };
+      if (messagesReceived === null) return null;
+      return { messagesReceived, hasStopHook: plugin().hasStopHook, hasPausedPolls: polls.hasPaused };
     },
     setShortestPoll: (ms) => polls.setShortestInterval(ms),
     abort: (call) => {

@@ -27,6 +27,14 @@ export interface ConfigProblem {
   line?: number;
 }
 
+/** Lets a poll rest while the console is idle. Give it after a reading in which nothing has happened. */
+export interface PollPause {
+  /** The services whose last sample counts for as long as the pause lasts. If one gets to work, the pause ends. */
+  services?: readonly string[];
+  /** Called as the pause begins. Close here what only the poll needs, such as its connection. */
+  onPause?: () => void;
+}
+
 /** Reports to the dashboard. An event for another plugin's service is dropped and noted in the plugin's log. */
 export interface PluginEvents {
   emitLogLine(serviceId: string, line: string, stream?: 'stdout' | 'stderr'): void;
@@ -44,6 +52,7 @@ export interface PluginEvents {
   /**
    * Waits until it is time to poll again: for `intervalMs`, or longer for as long as the console is idle.
    * Resolves to false as soon as `signal` aborts, so that it can be the condition of a loop.
+   * With `pause`, it waits for the whole of an idle time, and does not keep the plugin from being unloaded.
    */
-  nextPoll(intervalMs: number, signal?: AbortSignal): Promise<boolean>;
+  nextPoll(intervalMs: number, signal?: AbortSignal, pause?: PollPause): Promise<boolean>;
 }

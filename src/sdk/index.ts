@@ -79,7 +79,7 @@ export {
   type Endpoints,
   type RequestContext,
 } from './endpoints.ts';
-export type { ConfigProblem, MetricsSample, PluginEvents, Progress } from './events.ts';
+export type { ConfigProblem, MetricsSample, PluginEvents, PollPause, Progress } from './events.ts';
 export { HOT_RELOAD_PATH } from '../primitives/hot-reload-path.ts';
 export { KeyedQueue } from '../primitives/keyed-queue.ts';
 export { PortLeases } from '../primitives/port-leases.ts';

@@ -8,6 +8,7 @@ export class IdleState {
   /** The time between two samples or polls while it is idle. */
   readonly pollMs: number;
   readonly #listeners = new Set<() => void>();
+  readonly #pollListeners = new Set<() => void>();
   readonly #timer: NodeJS.Timeout;
   #isIdle = false;
   #isQuiet = false;
@@ -37,10 +38,16 @@ export class IdleState {
     this.#set(false);
   }
 
+  /** Like `touch`, and also the plugins that were unloaded in a pause of their polls are to poll again. */
+  wantPolls(): void {
+    this.touch();
+    for (const listener of this.#pollListeners) listener();
+  }
+
   /** Keeps it from being idle until the result is called. */
   hold(): () => void {
     this.#holds++;
-    this.touch();
+    this.wantPolls();
     return () => {
       this.#holds--;
       this.touch();
@@ -53,9 +60,16 @@ export class IdleState {
     return () => void this.#listeners.delete(listener);
   }
 
+  /** Returns the way to stop. */
+  onPollsWanted(listener: () => void): () => void {
+    this.#pollListeners.add(listener);
+    return () => void this.#pollListeners.delete(listener);
+  }
+
   [Symbol.dispose](): void {
     clearTimeout(this.#timer);
     this.#listeners.clear();
+    this.#pollListeners.clear();
   }
 
   #set(isIdle: boolean): void {

@@ -14,10 +14,13 @@ type Values = Map<string, { value: number; expiresAt: number }>;
 /** What plugins have said about services. Values are kept by run, so that a restart starts clean. */
 export class ReportedMetrics {
   readonly #byRun = new WeakMap<Run, Values>();
+  /** Each says whether the pause of a plugin's polls still lasts. */
+  readonly #holds = new WeakMap<Run, () => boolean>();
   /** By service and key, with the one that was reported last at the end. */
   readonly #descriptions = new Map<string, Map<string, MetricSeries>>();
 
   report(run: Run, { cpu, memMb, ...custom }: Record<string, number | undefined>): void {
+    this.#holds.delete(run);
     const values = this.#valuesOf(run);
     const named = {
       cpuPercent: cpu && cpu * 100,
@@ -28,6 +31,17 @@ export class ReportedMetrics {
       if (value !== undefined && (values.has(key) || values.size < MAX_KEYS))
         values.set(key, { value, expiresAt: performance.now() + FRESH_MS });
     }
+  }
+
+  /** Keeps the values from expiring until the next report, or until `lasts` is false. */
+  hold(run: Run, lasts: () => boolean): void {
+    this.#holds.set(run, lasts);
+  }
+
+  isHeld(run: Run): boolean {
+    if (this.#holds.get(run)?.()) return true;
+    this.#holds.delete(run);
+    return false;
   }
 
   /** For series that the service's definition does not declare. Returns the keys for which there is no room. */
@@ -65,8 +79,11 @@ export class ReportedMetrics {
   #valuesOf(run: Run, graceMs = 0): Values {
     const values: Values = this.#byRun.get(run) ?? new Map();
     this.#byRun.set(run, values);
-    for (const [key, { expiresAt }] of values)
-      if (performance.now() > expiresAt + graceMs) values.delete(key);
+    const [now, isHeld] = [performance.now(), this.isHeld(run)];
+    for (const [key, entry] of values) {
+      if (isHeld) entry.expiresAt = now + FRESH_MS;
+      else if (now > entry.expiresAt + graceMs) values.delete(key);
+    }
     return values;
   }
 }

@@ -1,3 +1,4 @@
+import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { metricsBatchSchema, metricsHistorySchema } from '../../protocol/metrics.ts';
 import type { ActivityLog } from '../activity/activity-log.ts';
@@ -14,6 +15,12 @@ import type { Sampler } from './sampler.ts';
 const MAX_MARKS = 500;
 /** Where a sample takes a program, that may hang. */
 const SAMPLE_WAIT_MS = 2000;
+
+const SHOWS_METRICS = /^\/api\/services(\/:id)?$|\/metrics/;
+
+/** One plugin's poll may follow what another one offers, so a change to a plugin counts too. */
+const needsPolls = ({ method, routeOptions: { url = '' } }: FastifyRequest): boolean =>
+  method === 'GET' ? SHOWS_METRICS.test(url) : url.startsWith('/api/plugin');
 
 const historySchema = {
   summary: "A service's metrics over a range, by default the last five minutes",
@@ -38,7 +45,8 @@ export function addMetricsRoutes(
   // For every route that takes the token: whoever asks is watching, and is not given the figures of some time ago.
   app.addHook('onRequest', async (request) => {
     if (request.routeOptions.config?.access) return;
-    idle.touch();
+    if (needsPolls(request)) idle.wantPolls();
+    else idle.touch();
     if (sampler.catchingUp) await waitAtMost(SAMPLE_WAIT_MS, sampler.catchingUp);
   });
 

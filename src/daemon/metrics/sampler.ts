@@ -5,7 +5,9 @@ import type { ProcessTable, Snapshot } from '../processes/process-table.ts';
 import type { ProcessTree } from '../processes/process-tree.ts';
 import { TreeScanner } from '../processes/tree-scanner.ts';
 import type { Run } from '../services/run.ts';
+import type { Service } from '../services/service.ts';
 import type { Supervisor } from '../services/supervisor.ts';
+import { wasEditedSince } from './config-edits.ts';
 import { CpuMeter } from './cpu-meter.ts';
 import type { MetricsHistory } from './history.ts';
 import { MachineMeter } from './machine-meter.ts';
@@ -17,6 +19,8 @@ const FLUSH_EVERY_MS = { active: 15_000, idle: 60_000 };
 const PRUNE_EVERY_MS = 600_000;
 /** A service that uses this much of a core keeps the console from being idle, so that its peaks are seen. */
 const BUSY_PERCENT = 10;
+/** More than an idle server uses, even where a second's sample is off by a clock tick. It ends a pause of its polls. */
+const WORKING_PERCENT = 3;
 const SPEED_UP_MS = 3000;
 
 /** A plugin's process, whose memory is sampled along with the services. */
@@ -132,6 +136,8 @@ export class Sampler {
     const snapshot = await this.#scanner.snapshotOf(owners.map(({ tree }) => tree));
     const now = Date.now();
     const skipped = this.#skippedSeconds(now);
+    for (const service of supervisor.list())
+      if (service.owner.isResting && wasEditedSince(service, this.#sampledAt)) this.#endPause(service);
     this.#sampledAt = now;
     // An idle console's plugins report as seldom as this samples, and take a moment to speed up again.
     const graceMs = idle.isIdle || performance.now() - this.#idleEndedAt < SPEED_UP_MS ? idle.pollMs : 0;
@@ -156,6 +162,7 @@ export class Sampler {
       this.#sampledRuns.add(run);
       for (const time of continued.has(service.spec.id) ? [...skipped, now] : [now])
         history.add(service.spec.id, [time, values]);
+      if (usage.cpuPercent >= WORKING_PERCENT && reported.isHeld(run)) this.#endPause(service);
       if (usage.cpuPercent >= BUSY_PERCENT) idle.touch();
       const isReplaced = values.cpuPercent !== usage.cpuPercent || values.memoryBytes !== usage.memoryBytes;
       return [{ serviceId: service.spec.id, values, ...(isReplaced && { measured: usage }) }];
@@ -189,6 +196,11 @@ export class Sampler {
     this.recent.splice(0, this.recent.length - RECENT_BATCHES);
     hub.publish('metrics', batch);
     this.#store(now);
+  }
+
+  #endPause({ owner }: Service): void {
+    this.#dependencies.idle.touch();
+    owner.resumePolls?.();
   }
 
   #store(now: number): void {

@@ -105,6 +105,7 @@ function eventReceiver(
         : undefined;
     if (event.type === 'log') return service!.log.write(event.line, event.stream);
     if (event.type === 'metrics') return service!.run && reported.report(service!.run, event.values);
+    if (event.type === 'paused') return service!.run && reported.hold(service!.run, () => plugin.isResting);
     if (event.type === 'data') return hub.publish('data', { pluginId });
     if (event.type !== 'progress' || event.state === 'running') spend(event.type);
     if (event.type === 'state') {

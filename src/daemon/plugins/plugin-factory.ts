@@ -28,7 +28,7 @@ interface Dependencies extends HostServices {
 export type PluginFactory = (source: ValidPlugin) => Plugin;
 
 export function pluginFactory(dependencies: Dependencies): PluginFactory {
-  const { options, home, logs, list, broker, scheduler } = dependencies;
+  const { options, home, logs, idle, list, broker, scheduler } = dependencies;
   const environment: PluginEnvironment = {
     ...dependencies,
     home: home.path,
@@ -37,7 +37,9 @@ export function pluginFactory(dependencies: Dependencies): PluginFactory {
     obstacle: (plugin) => scheduler.obstacle(plugin),
     settingsOf: (plugin) => list.settingsOf(plugin).settings,
     importsOf: (plugin) => broker.firstImportsOf(plugin),
+    isNeeded: ({ id }) => [...list.needs].some((needs) => needs(id)),
     changed: (plugin) => scheduler.stateChanged(plugin),
   };
+  idle.onPollsWanted(() => list.all.forEach((plugin) => plugin.resumePolls()));
   return (source) => new Plugin(source, logs.get(pluginLogId(source.manifest.id)), environment);
 }

@@ -14,6 +14,8 @@ import { TogglePlanner } from './toggle-planner.ts';
 export class PluginList {
   /** The plugins in development, by their real folder. */
   readonly links = new Map<string, Link>();
+  /** Each says whether a plugin must stay loaded, though it has nothing to do. */
+  readonly needs = new Set<(pluginId: string) => boolean>();
   readonly #store: StateStore;
   readonly #finder: ProgramFinder;
   /** On for the moment, whatever is stored. */

@@ -15,8 +15,8 @@ import type { Supervisor } from '../services/supervisor.ts';
 import type { ValidPlugin } from './discovery.ts';
 import { callHook, spawnPlugin, type LaunchEnvironment } from './plugin-launch.ts';
 import type { PluginProcess } from './plugin-process.ts';
-import { UnloadTimer } from './unload-timer.ts';
-import { UnloadedPeriod } from './unloaded-period.ts';
+import type { UnloadedPeriod } from './unloaded-period.ts';
+import { Unloader } from './unloader.ts';
 
 type Status =
   | { state: 'disabled' | 'starting' | 'running' | 'stopping' }
@@ -38,6 +38,8 @@ export interface PluginEnvironment extends LaunchEnvironment {
   obstacle(plugin: Plugin): string | undefined;
   settingsOf(plugin: Plugin): Settings;
   importsOf(plugin: Plugin): RemoteExport[];
+  /** Whether it must stay loaded, though it has nothing to do. */
+  isNeeded(plugin: Plugin): boolean;
   changed(plugin: Plugin): void;
 }
 
@@ -65,8 +67,7 @@ export class Plugin implements ServiceOwner {
   readonly #environment: PluginEnvironment;
   readonly #queue = new SerialQueue();
   readonly #backoff: Backoff;
-  readonly #unloadTimer: UnloadTimer;
-  #unloaded: UnloadedPeriod | undefined;
+  readonly #unloader: Unloader;
   #status: Status = { state: 'disabled' };
   /** Aborted, and replaced, by each stop. */
   #starts = new AbortController();
@@ -78,11 +79,14 @@ export class Plugin implements ServiceOwner {
     this.dataDir = join(environment.home, 'plugins', this.id);
     this.#environment = environment;
     this.#backoff = new Backoff(environment.limits.restarts);
-    this.#unloadTimer = new UnloadTimer(
+    this.#unloader = new Unloader(
       {
+        queue: this.#queue,
         candidate: () => (this.#mayUnload ? this.hookHost : undefined),
-        unload: (isStillIdle, hasStopHook) =>
-          this.#queue.run(() => (isStillIdle() ? this.#unload(hasStopHook) : undefined)),
+        isNeeded: () => environment.isNeeded(this),
+        reloadAfterMinutes: () => this.source.manifest.reloadAfterMinutes,
+        unload: () => this.#unload(),
+        requestLoad: (period) => this.#requestLoad(period),
       },
       environment.limits.plugins.unloadAfterMs,
     );
@@ -122,21 +126,20 @@ export class Plugin implements ServiceOwner {
 
   /** Stays true while it is being loaded again. */
   get isUnloaded(): boolean {
-    return this.#unloaded !== undefined;
+    return this.#unloader.period !== undefined;
+  }
+
+  get isResting(): boolean {
+    return this.isUnloaded || (this.state === 'running' && this.#environment.idle.isIdle);
   }
 
   /** Every call to the plugin's process goes through this. If it cannot be loaded, `work` finds it failed. */
-  async whileLoaded<T>(work: () => Promise<T>): Promise<T> {
-    const release = this.#unloadTimer.hold();
-    try {
-      if (this.#unloaded) {
-        this.#requestLoad();
-        await this.#unloaded.over;
-      }
-      return await work();
-    } finally {
-      release();
-    }
+  whileLoaded<T>(work: () => Promise<T>): Promise<T> {
+    return this.#unloader.whileLoaded(work);
+  }
+
+  resumePolls(): void {
+    this.#unloader.resumePolls();
   }
 
   /** The process of a plugin that has finished starting. Throws a 503 otherwise. */
@@ -149,8 +152,9 @@ export class Plugin implements ServiceOwner {
   serviceChanged(service: ServiceInfo): void {
     this.hookHost?.rpc.serviceChanged.asEvent(service).catch(() => {});
     // It hears of the state when it defines the service again.
-    if (this.#unloaded && !this.hookHost) this.#requestLoad();
-    this.#unloadTimer.restart();
+    const { period } = this.#unloader;
+    if (period && !this.hookHost) this.#requestLoad(period);
+    this.#unloader.restartTimer();
   }
 
   /** Resolves once it is running or has failed. Never rejects. */
@@ -168,7 +172,7 @@ export class Plugin implements ServiceOwner {
     return this.#queue.run(async () => {
       if (signal.aborted || this.state === 'disabled') return;
       this.log.write(`Restarting, since ${sentence(why)}`);
-      if (this.#unloaded?.hasStopHook) await this.#load(signal);
+      if (this.#unloader.period?.report.hasStopHook) await this.#load(signal);
       this.#backoff.reset();
       await this.#shutDown(() => this.#environment.supervisor.suspend(this.id));
       await this.#start(signal);
@@ -186,7 +190,7 @@ export class Plugin implements ServiceOwner {
   stop(): Promise<void> {
     this.#abortStarts();
     return this.#queue.run(async () => {
-      if (this.#unloaded?.hasStopHook) await this.#load(new AbortController().signal);
+      if (this.#unloader.period?.report.hasStopHook) await this.#load(new AbortController().signal);
       this.#backoff.reset();
       if (this.state === 'disabled') return;
       await this.#shutDown(() => this.#environment.supervisor.retire(this.id));
@@ -226,7 +230,7 @@ export class Plugin implements ServiceOwner {
   }
 
   #watch({ process, since }: PluginRun, cancel: AbortSignal): void {
-    this.#unloadTimer.restart();
+    this.#unloader.restartTimer();
     void process.ended.then((reason) =>
       this.#queue.run(
         () =>
@@ -244,36 +248,28 @@ export class Plugin implements ServiceOwner {
   }
 
   get #mayUnload(): boolean {
-    if (!this.source.manifest.unloadWhenIdle || this.state !== 'running' || this.#unloaded) return false;
+    if (!this.source.manifest.unloadWhenIdle || this.state !== 'running') return false;
     return !this.#environment.supervisor.list(this.id).some(needsItsPlugin);
   }
 
-  async #unload(hasStopHook: boolean): Promise<void> {
+  async #unload(): Promise<void> {
     const { process } = this;
-    const { reloadAfterMinutes } = this.source.manifest;
-    this.#unloaded = new UnloadedPeriod(hasStopHook, reloadAfterMinutes, () => this.#requestLoad());
     this.process = undefined;
     await process?.end('it was unloaded');
   }
 
-  #endUnloaded(): void {
-    this.#unloaded?.end();
-    this.#unloaded = undefined;
-  }
-
-  #requestLoad(): void {
+  #requestLoad(period: UnloadedPeriod): void {
     const { signal } = this.#starts;
-    const unloaded = this.#unloaded;
-    void this.#queue.run(() => (this.#unloaded === unloaded ? this.#load(signal) : undefined));
+    void this.#queue.run(() => (this.#unloader.period === period ? this.#load(signal) : undefined));
   }
 
   /** Nobody is told, since it has read as running all along. Never rejects. */
   async #load(cancel: AbortSignal): Promise<void> {
     const { run } = this;
-    if (!this.#unloaded || !run || cancel.aborted) return;
+    if (!this.isUnloaded || !run || cancel.aborted) return;
     try {
       run.process = await this.#boot(cancel);
-      this.#endUnloaded();
+      this.#unloader.endPeriod();
       this.#watch(run, cancel);
     } catch (error) {
       run.process = this.process ?? run.process;
@@ -330,7 +326,7 @@ export class Plugin implements ServiceOwner {
 
   #set(status: Status): void {
     this.#status = status;
-    this.#endUnloaded();
+    this.#unloader.endPeriod();
     this.#environment.changed(this);
   }
 }

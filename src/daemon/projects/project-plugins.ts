@@ -54,6 +54,10 @@ export class ProjectPlugins {
     return this.#dependencies.list.isEnabled(plugin);
   }
 
+  keepLoaded(isNeeded: (pluginId: string) => boolean): void {
+    this.#dependencies.list.needs.add(isNeeded);
+  }
+
   async enable(plugin: Plugin): Promise<void> {
     const { state, error } = await this.#dependencies.toggler.enable(plugin.id, true);
     if (state !== 'running') throw new StepError(`the plugin ${plugin.name} did not start. ${error ?? ''}`);

@@ -97,6 +97,13 @@ export class ProjectStack {
     ];
   }
 
+  /** Whether a wake calls this plugin, which should then not have to be loaded first. */
+  wakesWith(pluginId: string): boolean {
+    const { host, file } = this.#dependencies;
+    const runsItsPhp = file.record.plan?.site?.php === true && host.php.withProjectPools === pluginId;
+    return runsItsPhp || resourcesInUse(file.record).some((resource) => resource.pluginId === pluginId);
+  }
+
   /** What has to be done before a plan can be brought up. Changes nothing. */
   async preparationsFor(plan: Plan): Promise<Preparation[]> {
     const { host, file, parent } = this.#dependencies;

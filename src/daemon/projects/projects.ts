@@ -57,6 +57,9 @@ export class Projects {
   constructor(files: readonly ProjectFile[], dependencies: Dependencies) {
     this.#dependencies = dependencies;
     this.started = new Promise((resolve) => (this.#markStarted = resolve));
+    dependencies.host.plugins.keepLoaded((pluginId) =>
+      this.all.some(({ status, stack }) => status.state !== 'stopped' && stack.wakesWith(pluginId)),
+    );
     for (const file of files) {
       dependencies.host.leases.keep(Object.values(file.record.ports));
       void this.#adopt(file).stack.sites.publish();

@@ -22,7 +22,11 @@ export interface ServiceOwner {
   readonly programs?: readonly Program[];
   /** `undefined` while the plugin is down. */
   readonly hookHost: HookHost | undefined;
+  /** Whether those of its polls that may pause are paused. */
+  readonly isResting?: boolean;
   /** Gives a plugin that is unloaded a `hookHost`, unless that fails, and keeps it for as long as the work takes. */
   whileLoaded<T>(work: () => Promise<T>): Promise<T>;
   serviceChanged(service: ServiceInfo): void;
+  /** Loads a plugin that was unloaded with paused polls. */
+  resumePolls?(): void;
 }

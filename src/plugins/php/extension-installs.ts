@@ -99,7 +99,7 @@ export class ExtensionInstalls {
         this.#set({ ...this.#current, state: state === 'running' ? 'installing' : 'ended', message });
       if (state === 'running') this.#follow(installId);
     };
-    setTimeout(() => void look().catch(this.#ctx.logger.warn), FOLLOW_MS).unref();
+    setTimeout(() => void look().catch(this.#ctx.logger.warn), FOLLOW_MS);
   }
 
   #set(state: State): void {

@@ -7,6 +7,7 @@ import {
   ProgramListener,
   type Finding,
   type PluginContext,
+  type PollPause,
   type ServiceRegistry,
   type UiDefinition,
   type UiSchemaBuilder,
@@ -64,7 +65,16 @@ export default class PhpPlugin implements WdcPlugin<PhpPluginSettings> {
     const attempt = (work: () => Promise<void>) =>
       work().catch((error: unknown) => signal.aborted || ctx.logger.warn(messageOf(error)));
     const every = async (intervalMs: number, work: () => Promise<void>) => {
-      while (await ctx.events.nextPoll(intervalMs, signal)) await attempt(work);
+      while (await ctx.events.nextPoll(intervalMs, signal, {})) await attempt(work);
+    };
+    const chart = async () => {
+      let pause: PollPause | undefined;
+      while (await ctx.events.nextPoll(SAMPLE_MS, signal, pause)) {
+        const { running } = pools;
+        pause = (await monitor.sample(running))
+          ? { services: running.map(({ serviceId }) => serviceId) }
+          : undefined;
+      }
     };
 
     ctx.services.watch(PhpSettings, () => attempt(() => pools.applySettings()));
@@ -76,7 +86,7 @@ export default class PhpPlugin implements WdcPlugin<PhpPluginSettings> {
       ctx.events.emitDataChanged();
       if (id === SERVICE && state === 'running') void attempt(() => pools.followDefault());
     });
-    void every(SAMPLE_MS, () => monitor.sample(pools.running));
+    void chart();
     void every(FOLLOW_MS, () => pools.followDefault().then(() => pools.applySettings()));
     void every(SCAN_MS, () => pools.scan());
   }

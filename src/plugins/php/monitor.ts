@@ -12,12 +12,14 @@ export class Monitor {
     this.#events = events;
   }
 
-  async sample(pools: Pool[]): Promise<void> {
+  /** Resolves to whether every pool has answered, and has had nothing to do. */
+  async sample(pools: Pool[]): Promise<boolean> {
     // A pool that reloads or ends gives no answer. That is a gap in its chart, and the daemon reports any crash.
-    await Promise.allSettled(pools.map((pool) => this.#sample(pool)));
+    const areQuiet = await Promise.all(pools.map((pool) => this.#sample(pool).catch(() => false)));
+    return areQuiet.every(Boolean);
   }
 
-  async #sample(pool: Pool): Promise<void> {
+  async #sample(pool: Pool): Promise<boolean> {
     const { accepted, ...workers } = await readStatus(pool);
     const atMs = performance.now();
     const before = this.#previous.get(pool.serviceId);
@@ -31,5 +33,6 @@ export class Monitor {
       requestsPerSecond = Math.round((requests / (atMs - before.atMs)) * 10_000) / 10;
     }
     this.#events.emitMetrics(pool.serviceId, { ...workers, requestsPerSecond });
+    return requestsPerSecond === 0 && workers.active === 0;
   }
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { crc32 } from 'node:zlib';
 import {
   SerialQueue,
   SiteDirectory,
@@ -14,6 +15,7 @@ import { ProjectPools } from './project-pools.ts';
 import { reload } from './reload.ts';
 import { defaultService, otherService } from './service-definition.ts';
 import { SERVICE, type PhpPluginSettings } from './settings.ts';
+import { readText } from './user-file.ts';
 
 /** Keeps one service for each installed version, and each running one on the current settings. */
 export class Pools {
@@ -23,7 +25,7 @@ export class Pools {
   readonly #scans = new SerialQueue();
   readonly #reloads = new SerialQueue();
   readonly #writes = new SerialQueue();
-  /** By service: the pool as it was last started or reloaded, and all the config that it then read. */
+  /** By service: the pool as it was last started or reloaded, and the config that it then read. */
   readonly #loaded = new Map<string, { pool: Pool; config: string }>();
   #installed: (Installation & Pool)[] = [];
   #mayLackSome = false;
@@ -62,6 +64,9 @@ export class Pools {
     await this.#defineDefault();
     // The plugin's start has a time limit. `followDefault` makes up for what is missed here.
     await this.#scans.run(() => this.#findVersions({ isHurried: true }));
+    // A pool that has outlived the plugin's last process is reloaded only if its config has changed.
+    for (const pool of this.running)
+      this.#loaded.set(pool.serviceId, { pool, config: readText(this.#pathOf(pool)) });
     await this.#files.update();
   }
 
@@ -89,7 +94,7 @@ export class Pools {
     return this.#reloads.run(async () => {
       const shared = await this.#files.update();
       const stale = this.running.filter(
-        (pool) => this.#loaded.get(pool.serviceId)?.config !== this.#configOf(pool, shared) + shared.ini,
+        (pool) => this.#loaded.get(pool.serviceId)?.config !== this.#configOf(pool, shared),
       );
       const reloads = stale.map(async (pool) => {
         await this.#configure(pool, shared);
@@ -147,11 +152,16 @@ export class Pools {
 
   async #configure(pool: Pool, shared: SharedConfig): Promise<void> {
     const config = this.#configOf(pool, shared);
-    await this.#writes.run(() => writeDurably(join(this.#ctx.dataDir, configFileOf(pool.serviceId)), config));
-    this.#loaded.set(pool.serviceId, { pool, config: config + shared.ini });
+    await this.#writes.run(() => writeDurably(this.#pathOf(pool), config));
+    this.#loaded.set(pool.serviceId, { pool, config });
   }
 
-  #configOf(pool: Pool, { poolLines }: SharedConfig): string {
-    return poolConfig(pool, this.#ctx.settings.get('workers'), poolLines);
+  #pathOf({ serviceId }: Pool): string {
+    return join(this.#ctx.dataDir, configFileOf(serviceId));
+  }
+
+  #configOf(pool: Pool, { ini, poolLines }: SharedConfig): string {
+    const config = poolConfig(pool, this.#ctx.settings.get('workers'), poolLines);
+    return `${config}\n; The checksum of the ini files that it was started with: ${crc32(ini)}\n`;
   }
 }

@@ -46,7 +46,7 @@ export class Monitor {
       connect: async () => new RedisClient(port, await readPassword(dataDir)),
       report: (sample) => events.emitMetrics(SERVICE, sample),
       warn: (problem) => events.emitLogLine(SERVICE, `WARN ${problem}`, 'stderr'),
-      nextPoll: (intervalMs, signal) => events.nextPoll(intervalMs, signal),
+      nextPoll: (...args) => events.nextPoll(...args),
     });
   }
 }

@@ -4,6 +4,7 @@ import type { RedisClient } from './client.ts';
 import { CUSTOM_FILE } from './config.ts';
 import { parseInfo, type RedisInfo } from './info.ts';
 import { RedisRefusal } from './replies.ts';
+import { SERVICE } from './settings.ts';
 
 const INTERVAL_MS = 1000;
 const WHILE_LOADING_MS = 100;
@@ -33,6 +34,8 @@ export class Poller {
   /** From the last poll on this connection. */
   #previous: { commands: number; atMs: number } | undefined;
   #latest: Promise<Outcome>;
+  /** The poll that ends a pause, and when the last one was. */
+  #afterPause: { outcome: Promise<Outcome>; since: number } | undefined;
 
   constructor(dependencies: Dependencies) {
     this.#dependencies = dependencies;
@@ -42,7 +45,8 @@ export class Poller {
 
   /** The last poll's outcome. Readers share it, so that they add no commands to the count. */
   latest(): Promise<Outcome> {
-    return this.#latest;
+    const paused = this.#afterPause;
+    return paused && performance.now() - paused.since > INTERVAL_MS ? paused.outcome : this.#latest;
   }
 
   stop(): void {
@@ -53,7 +57,8 @@ export class Poller {
   async #repeat(): Promise<void> {
     const { signal } = this.#stopped;
     let failures = 0;
-    for (let outcome = await this.#latest; !signal.aborted; outcome = await this.#poll()) {
+    for (let outcome = await this.#latest; !signal.aborted; outcome = await this.#pollAfter(outcome)) {
+      this.#afterPause = undefined;
       this.#latest = Promise.resolve(outcome);
       if ('reading' in outcome) {
         failures = 0;
@@ -63,8 +68,21 @@ export class Poller {
         // A single failure is usually a Redis that is ending, which the daemon reports.
         this.#dependencies.warn(outcome.problem);
       }
-      if (!(await this.#dependencies.nextPoll(INTERVAL_MS, signal))) return;
     }
+  }
+
+  #pollAfter(last: Outcome): Promise<Outcome> {
+    const since = performance.now();
+    const onPause = () => {
+      this.#disconnect();
+      this.#afterPause = { outcome, since };
+    };
+    const isQuiet = 'reading' in last && last.reading.opsPerSecond === 0;
+    const pause = isQuiet ? { services: [SERVICE], onPause } : undefined;
+    const outcome = Promise.resolve()
+      .then(() => this.#dependencies.nextPoll(INTERVAL_MS, this.#stopped.signal, pause))
+      .then((isDue) => (isDue ? this.#poll() : last));
+    return outcome;
   }
 
   async #poll(): Promise<Outcome> {

@@ -1,7 +1,10 @@
 import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { until } from '../../../test/support/index.ts';
+import { PollTimer } from '../../runtime/poll-timer.ts';
+import { RedisClient } from './client.ts';
 import { sharedRedis } from './fixtures/redis.ts';
+import { Poller } from './poller.ts';
 
 const startRedis = sharedRedis();
 
@@ -41,4 +44,26 @@ test.for([
   expect(env).toContain(envLine);
   expect(await redis.cli('--no-auth-warning', '-u', url, 'set', 'a', '1')).toBe('OK');
   await expect.poll(redis.service).toMatchObject({ metrics: { keys: 1, opsPerSecond: 0 } });
+});
+
+test('a quiet Redis is let go of while the console is idle, and the next reader gets a new reading', async ({
+  skip,
+}) => {
+  const redis = await startRedis(skip);
+  const polls = new PollTimer();
+  let pausedAt;
+  const poller = new Poller({
+    connect: async () => new RedisClient(redis.port, undefined),
+    report() {},
+    warn() {},
+    nextPoll: (ms, signal, pause) =>
+      polls.next(ms, signal, pause && (() => (pause.onPause(), (pausedAt = performance.now())))),
+  });
+  onTestFinished(() => poller.stop());
+  polls.setShortestInterval(600_000);
+  await until(() => performance.now() - pausedAt > 1000, 'its last reading to be out of date');
+  await redis.cli('set', 'a', '1');
+
+  polls.setShortestInterval(0);
+  expect(await poller.latest()).toMatchObject({ reading: { keys: 1 } });
 });

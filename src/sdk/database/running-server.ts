@@ -43,6 +43,7 @@ export class RunningServer {
   #binary: string | undefined;
   #version: string | undefined;
   #session: Session | undefined;
+  #queries = 0;
 
   /** With `privateLogin`, it is a server that runs outside the service, and has no chart. */
   constructor(
@@ -86,7 +87,12 @@ export class RunningServer {
 
   /** For a query that waits for nothing. It takes the open session, and so starts no process. */
   async query(sql: string): Promise<string[][]> {
-    return (await this.#openSession()).query(sql);
+    this.#queries++;
+    try {
+      return await (await this.#openSession()).query(sql);
+    } finally {
+      this.#queries--;
+    }
   }
 
   /** A further session, which the caller closes. */
@@ -187,7 +193,11 @@ export class RunningServer {
     const { signal } = this.#ended;
     let previous: { session: Session; queries: number; atMs: number } | undefined;
     let failures = 0;
+    const onPause = () => {
+      if (this.#queries === 0) this.#session?.close();
+    };
     while (!signal.aborted) {
+      let isQuiet = false;
       try {
         const session = await this.#openSession();
         const [connections = 0, queries = 0] = (await session.query(sql.counters))[0]?.map(Number) ?? [];
@@ -198,7 +208,7 @@ export class RunningServer {
             ? Math.max(0, queries - previous.queries) / (now.atMs - previous.atMs)
             : 0;
         events.emitMetrics(id, { connections, queriesPerSecond: Math.round(perMs * 10_000) / 10 });
-        [previous, failures] = [now, 0];
+        [previous, failures, isQuiet] = [now, 0, perMs === 0];
       } catch (error) {
         // A single failure is usually a server that is ending, which the daemon reports.
         if (++failures === 2 && !signal.aborted) {
@@ -207,7 +217,8 @@ export class RunningServer {
         }
       }
       // Each failed attempt costs a process, and a line in the server's log.
-      await events.nextPoll(POLL_MS * Math.min(30, 1 + failures), signal);
+      const intervalMs = POLL_MS * Math.min(30, 1 + failures);
+      await events.nextPoll(intervalMs, signal, isQuiet ? { services: [id], onPause } : undefined);
     }
   }
 }
