@@ -107,12 +107,25 @@ test.each([
   ['root /home/a/.wdc/plugins;', 'root /new/$&/plugins;'],
   ['PATH=/bin:/home/a/code:/home/a', 'PATH=/bin:/home/a/b/code:/home/a/b'],
   ['/home/ab /home/a-2 /mnt/home/a /home/aé', '/home/ab /home/a-2 /mnt/home/a /home/aé'],
+  ['cd /home/a && ls "/home/a" \'/home/a/c d\'', 'cd /home/a/b && ls "/home/a/b" \'/home/a/b/c d\''],
+  ['"/home/a:/bin" "cd \\"/home/a\\""', '"/home/a/b:/bin" "cd \\"/home/a/b\\""'],
 ])('%s is relocated to %s', (text, expected) => {
   const moves = [
     { from: '/home/a', to: '/home/a/b' },
     { from: '/home/a/.wdc', to: '/new/$&' },
   ];
   expect(relocateText(text, moves)).toBe(expected);
+});
+
+test.each([
+  '"/home/a copy/shop"',
+  "'/home/a (old)'",
+  '"/home/a&b"',
+  'cd /home/a\\ copy',
+  '/home/a\u0301',
+  '"/mnt/disk (2)/home/a"',
+])('%s is another folder than /home/a, and stays', (text) => {
+  expect(relocateText(text, [{ from: '/home/a', to: '/new' }])).toBe(text);
 });
 
 test('a path with quotes keeps a JSON file valid', () => {
