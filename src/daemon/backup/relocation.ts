@@ -38,11 +38,30 @@ export function relocateText(text: string, moves: readonly Move[]): string {
   return text.replaceAll(patternOf(moves), (from) => targets.get(from)!);
 }
 
+const spelledFor = (path: string, moves: readonly Move[]): readonly Move[] =>
+  path.endsWith('.json')
+    ? moves.map(({ from, to }) => ({ from: escapeForJson(from), to: escapeForJson(to) }))
+    : moves;
+
 /** A file that is not UTF-8 stays as it is. */
 export function relocateFile(path: string, content: Buffer, moves: readonly Move[]): Buffer {
   if (!isUtf8(content)) return content;
-  const spelled = path.endsWith('.json')
-    ? moves.map(({ from, to }) => ({ from: escapeForJson(from), to: escapeForJson(to) }))
-    : moves;
-  return Buffer.from(relocateText(content.toString(), spelled));
+  return Buffer.from(relocateText(content.toString(), spelledFor(path, moves)));
+}
+
+/** The numbers of the lines where a move puts a space into a path that no quote opens. Only the file's reader knows how to quote it. */
+export function linesNeedingQuotes(path: string, content: Buffer, moves: readonly Move[]): number[] {
+  const spelled = spelledFor(path, moves);
+  const gainSpace = spelled.filter(({ from, to }) => !from.includes(' ') && to.includes(' '));
+  if (gainSpace.length === 0 || !isUtf8(content)) return [];
+  const pattern = patternOf(spelled);
+  const needsQuotes = (line: string) =>
+    [...line.matchAll(pattern)].some(
+      ({ 0: found, index }) =>
+        gainSpace.some(({ from }) => from === found) && !/["']/.test(line.charAt(index - 1)),
+    );
+  return content
+    .toString()
+    .split('\n')
+    .flatMap((line, index) => (needsQuotes(line) ? [index + 1] : []));
 }

@@ -27,9 +27,9 @@ function backupOf(files = FILES, { index = {}, entries = {} } = {}) {
   });
 }
 
-async function restoring(bytes, existing = {}) {
+async function restoring(bytes, existing = {}, homeName = 'home') {
   const folder = await scratchFolder({ 'backup.zip': await bytes });
-  const home = join(folder, 'home');
+  const home = join(folder, homeName);
   await writeTree(home, existing);
   const options = { file: join(folder, 'backup.zip'), home, packageRoot: ROOT, version: '0.2.0', moves: [] };
   return { folder, home, restore: () => restoreBackup({ ...options, signal: new AbortController().signal }) };
@@ -101,6 +101,17 @@ test('a restore that was killed can be run again', async () => {
     FILES['plugins/test.gone/notes.txt'],
     0o600,
   ]);
+});
+
+test('a restore names each line where a path without quotes has gained a space', async () => {
+  const config = 'plugins/test.gone/custom.conf';
+  const files = { ...FILES, [config]: 'root "/old/.wdc/www";\naccess_log /old/.wdc/mine.log;\n' };
+  const { home, restore } = await restoring(backupOf(files), {}, 'new home');
+  expect((await restore()).warnings).toEqual([
+    `${join(home, config)}, line 2 now names a path with a space. Check whether it needs quotes.`,
+  ]);
+  const withoutSpace = await restoring(backupOf(files));
+  expect((await withoutSpace.restore()).warnings).toEqual([]);
 });
 
 test.each([

@@ -16,7 +16,7 @@ import { StateStore } from '../store/state-store.ts';
 import { BACKED_UP } from './archive-format.ts';
 import { ArchiveReader } from './archive-reader.ts';
 import { entriesIn } from './file-list.ts';
-import { mayHoldPaths, relocateFile, type Move } from './relocation.ts';
+import { linesNeedingQuotes, mayHoldPaths, relocateFile, type Move } from './relocation.ts';
 import { findMissing } from './restore-findings.ts';
 
 export interface RestoreOptions extends Pick<DaemonOptions, 'home' | 'packageRoot' | 'version'> {
@@ -57,24 +57,28 @@ async function clear(home: string): Promise<void> {
   for (const name of BACKED_UP) await rm(join(home, name), { recursive: true, force: true });
 }
 
+/** Returns warnings about the paths that it has rewritten. */
 async function extract(
   archive: ArchiveReader,
   home: string,
   moves: Move[],
   signal: AbortSignal,
-): Promise<void> {
+): Promise<string[]> {
+  const warnings: string[] = [];
   const makeFolder = (path: string) => mkdir(path, { recursive: true, mode: 0o700 });
   for (const folder of archive.index.folders) await makeFolder(join(home, folder));
   for (const file of archive.index.files) {
     const path = join(home, file.path);
     await makeFolder(dirname(path));
-    const content = mayHoldPaths(file)
-      ? [relocateFile(file.path, await buffer(archive.read(file)), moves)]
-      : archive.read(file);
+    const settings = mayHoldPaths(file) ? await buffer(archive.read(file)) : undefined;
+    const content = settings ? [relocateFile(file.path, settings, moves)] : archive.read(file);
+    for (const line of settings ? linesNeedingQuotes(file.path, settings, moves) : [])
+      warnings.push(`${path}, line ${line} now names a path with a space. Check whether it needs quotes.`);
     const mode = file.isExecutable ? 0o700 : 0o600;
     await pipeline(content, createWriteStream(path, { flags: 'wx', mode, flush: true }), { signal });
     await utimes(path, new Date(), new Date(file.modifiedAt));
   }
+  return warnings;
 }
 
 /** The user's commands and projects then wait to be started. Servers still start with their plugins. */
@@ -91,18 +95,19 @@ async function forgetWhatRan(home: string): Promise<void> {
 }
 
 /** While the marker is there, no daemon starts in the home, and another restore may clear it. */
-async function fill(archive: ArchiveReader, home: string, options: RestoreOptions): Promise<string[]> {
+async function fill(archive: ArchiveReader, home: string, options: RestoreOptions): Promise<Restored> {
   const marker = join(home, UNFINISHED_RESTORE_FILE);
   await assertEmpty(home);
   await writeDurably(marker, '');
   try {
     await clear(home);
     const homeMoves = archive.index.homePaths.map((from) => ({ from, to: home }));
-    await extract(archive, home, [...options.moves, ...homeMoves], options.signal);
+    const warnings = await extract(archive, home, [...options.moves, ...homeMoves], options.signal);
     await forgetWhatRan(home);
     const missing = await findMissing({ ...options, home }, archive.index.programs);
     await rm(marker);
-    return missing;
+    const backup = describe(archive);
+    return { ...backup, warnings: [...backup.warnings, ...warnings], home, missing };
   } catch (error) {
     await clear(home);
     await rm(marker, { force: true });
@@ -149,7 +154,7 @@ export function restoreBackup(options: RestoreOptions): Promise<Restored> {
     const existed = existsSync(options.home);
     const home = await openHome(options.home, createPlatform());
     try {
-      return { ...describe(archive), home: home.path, missing: await fill(archive, home.path, options) };
+      return await fill(archive, home.path, options);
     } finally {
       await home[Symbol.asyncDispose]();
       // This succeeds only after a failure, which has left it empty.
