@@ -32,6 +32,11 @@ async function openZip(path: string): Promise<ZipFile> {
   const options = { autoClose: false, lazyEntries: true, strictFileNames: true };
   return promisify<string, Options, ZipFile>(yauzl.open)(path, options).catch((error: unknown) => {
     if (codeOf(error) === 'ENOENT') throw new Error('There is no such file. Check its name.');
+    if (codeOf(error) === 'EISDIR') throw new Error('It is a folder. Name the file that `wdc backup` wrote.');
+    if (codeOf(error) === 'EACCES')
+      throw new Error(
+        'You may not read it. A backup is private to the user who made it, so make yourself its owner with `chown`.',
+      );
     if (codeOf(error)) throw new Error(`It cannot be read: ${messageOf(error)}.`);
     throw new Error('It is not a backup, or it has been cut short. If you have copied it, copy it again.');
   });

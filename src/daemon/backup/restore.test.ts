@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, scratchFolder, writeTree } from '../../../test/support/index.ts';
@@ -79,6 +79,26 @@ test.each([
   const { folder, restore } = await restoring(make());
   await expect(restore()).rejects.toThrow(reason);
   expect(readdirSync(folder)).toEqual(['backup.zip']);
+});
+
+test('a folder in place of the backup is refused', async () => {
+  const folder = await scratchFolder();
+  const options = {
+    file: folder,
+    home: join(folder, 'home'),
+    packageRoot: ROOT,
+    version: '0.2.0',
+    moves: [],
+  };
+  await expect(restoreBackup({ ...options, signal: new AbortController().signal })).rejects.toThrow(
+    `${folder} was not restored. It is a folder. Name the file that \`wdc backup\` wrote.`,
+  );
+});
+
+test.skipIf(process.getuid?.() === 0)('a backup that the user may not read is refused', async () => {
+  const { folder, restore } = await restoring(backupOf());
+  chmodSync(join(folder, 'backup.zip'), 0);
+  await expect(restore()).rejects.toThrow('You may not read it.');
 });
 
 test('a home that is not empty is refused, and stays as it is', async () => {
