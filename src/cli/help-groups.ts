@@ -10,7 +10,6 @@ const GROUPS: Record<string, string[]> = {
     'stop',
     'status',
     'activity',
-    'activity',
     'token',
     'autostart',
     'backup',
