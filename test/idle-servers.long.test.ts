@@ -55,7 +55,7 @@ test('a sleeping project keeps the plugin of its Redis loaded', async ({ skip })
   await daemon.post(`/api/projects/${id}/wake`);
   expect(await daemon.plugin('wdc.redis')).toMatchObject({ pid, unloaded: false });
   await daemon.post(`/api/projects/${id}/down`);
-  await unloaded(daemon, 'wdc.redis');
+  await until(async () => (await daemon.plugin('wdc.redis')).unloaded, 'it to be unloaded');
 });
 
 test("loading PHP's plugin again does not reload PHP, and a save in an editor meanwhile does", async ({
