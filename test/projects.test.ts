@@ -323,3 +323,25 @@ test('projects of one name that start at the same moment get their own names and
     'twin-6',
   ]);
 });
+
+test.each([
+  ['no check', ''],
+  ['a path', 'ready: /'],
+])(
+  'a port that opens first and never answers does not hold up a process with %s',
+  LONG,
+  async (name, ready) => {
+    // As LiveReload does. The app listens once the console has had time to settle for that port.
+    const server = `
+    require('net').createServer((socket) => socket.on('error', () => {}).once('data', () => setTimeout(listen, 1200))).listen(0);
+    const app = require('http').createServer((_, response) => response.end('the app'));
+    const listen = () => app.listening || app.listen(process.env.PORT);`;
+    const app = await project(`silent ${name}`, `processes: { web: { run: node server.js, ${ready} } }`, {
+      'server.js': server,
+    });
+    const { url } = await app.up();
+    expect((await visit(url)).text).toBe('the app');
+    await app.request('POST', '/sleep');
+    expect((await visit(url)).text).toBe('the app');
+  },
+);

@@ -6,7 +6,7 @@ import { seconds, withDeadline } from '../flow/deadline.ts';
 import type { PortWatcher } from '../services/port-watcher.ts';
 import type { Run } from '../services/run.ts';
 import type { Service } from '../services/service.ts';
-import { answerTo } from './http-check.ts';
+import { answerTo, type HttpCheck } from './http-check.ts';
 import { READY_TIMEOUT_MS } from './project-commands.ts';
 
 const POLL_MS = { first: 10, longest: 100 };
@@ -33,14 +33,27 @@ interface Starting {
 /** Resolves to what it is still waiting for, or to nothing once it is ready. */
 type Check = (run: Run, signal: AbortSignal) => Promise<string | undefined>;
 
+/** Gives up once another port has become the main one, since this one may never answer. */
+async function statusAt(run: Run, check: HttpCheck, signal: AbortSignal): Promise<number | undefined> {
+  const moved = new AbortController();
+  const timer = setInterval(() => run.ports.web !== check.port && moved.abort(), POLL_MS.longest);
+  try {
+    return (await answerTo(check, AbortSignal.any([signal, moved.signal])))?.status;
+  } finally {
+    clearInterval(timer);
+  }
+}
+
 function servingCheck({ process: { ready }, service, watcher, host }: Starting): Check {
   return async (run, signal) => {
     const offered = service.spec.offeredPort ?? 0;
-    if (run.ports.web === undefined && (await isOpen(offered))) await watcher.refresh();
+    const isUnsure = run.ports.web === undefined || run.ports.isWebSilent;
+    if (isUnsure && (await isOpen(offered))) await watcher.refresh();
     const port = run.ports.web;
     if (port === undefined) return `open a port (it was offered ${offered} in PORT)`;
-    if (!ready || !('path' in ready)) return undefined;
-    const { status } = (await answerTo({ method: 'GET', port, host, path: ready.path }, signal)) ?? {};
+    // A helper such as LiveReload opens its port before the app does, and leaves requests unanswered.
+    if (!ready || !('path' in ready)) return run.ports.isWebSilent ? `answer on port ${port}` : undefined;
+    const status = await statusAt(run, { method: 'GET', port, host, path: ready.path }, signal);
     if (status !== undefined && status < 400) return undefined;
     return `answer ${ready.path} with success${status ? ` (its last answer was ${status})` : ''}`;
   };

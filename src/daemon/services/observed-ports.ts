@@ -45,6 +45,12 @@ export class ObservedPorts {
     return this.#best(MAY_BE_WEB);
   }
 
+  /** Whether `web` is only a guess: a port that it was not told to use, and that has yet to answer. */
+  get isWebSilent(): boolean {
+    const { web } = this;
+    return web !== undefined && web !== this.#expected && this.#kinds.get(web) === 'unknown';
+  }
+
   has(port: number): boolean {
     return this.#kinds.has(port);
   }

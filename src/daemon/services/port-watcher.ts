@@ -67,7 +67,11 @@ export class PortWatcher {
   /** The commands that have yet to listen. */
   get #starting(): Watched[] {
     return [...this.#watched].flatMap(([ports, watched]) =>
-      watched.userCommand && !ports.web && performance.now() - watched.since < STARTING_MS ? watched : [],
+      watched.userCommand &&
+      (!ports.web || ports.isWebSilent) &&
+      performance.now() - watched.since < STARTING_MS
+        ? watched
+        : [],
     );
   }
 
