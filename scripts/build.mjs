@@ -6,7 +6,7 @@ import { onlyWhatIsUsed } from './only-what-is-used.mjs';
 import { BUILD_STAMP, CLI, ensureInstalled, fail, ROOT, run, sourceDigest, tool } from './project.mjs';
 
 ensureInstalled();
-const { build } = await import('esbuild');
+const { build, transform } = await import('esbuild');
 const { precompute } = await import('./precompute.mjs');
 
 /** @type {import('esbuild').BuildOptions} */
@@ -52,6 +52,20 @@ const UNUSED_BY_FASTIFY = [
 ];
 
 /**
+ * Fastify loads these for servers of other kinds than the daemon's.
+ * @type {import('esbuild').Plugin}
+ */
+const onlyPlainHttp = {
+  name: 'only-plain-http',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:(https|http2)$/ }, ({ path, importer }) =>
+      importer.includes('/node_modules/fastify/') ? { path, namespace: 'left-out' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'left-out' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+/**
  * esbuild leaves regular expressions as they are, and one wide character doubles the memory that the text takes.
  * @param {string} code
  */
@@ -67,6 +81,7 @@ async function buildCommand() {
     outdir: 'dist/daemon',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
+    plugins: [...(forNode.plugins ?? []), onlyPlainHttp],
     external: [...(forCommand.external ?? []), ...UNUSED_BY_FASTIFY, '@fastify/send', '@fastify/swagger'],
     // A script that comes from the cache has lost its way to `import()`.
     supported: { 'dynamic-import': false },
@@ -79,14 +94,43 @@ async function buildCommand() {
   rmSync(dirname(path), { recursive: true, force: true });
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, escapeNonAscii(text));
-  await build({
+  await buildCli(basename(path));
+}
+
+/**
+ * Node starts a CommonJS program sooner than an ES module. esbuild splits only the latter, so each piece is converted.
+ * @param {string} daemonBundle
+ */
+async function buildCli(daemonBundle) {
+  const { outputFiles } = await build({
     ...forCommand,
     entryPoints: ['src/cli/main.ts'],
     outdir: 'dist/cli',
-    define: { DAEMON_BUNDLE: JSON.stringify(basename(path)) },
-    banner,
+    define: { DAEMON_BUNDLE: JSON.stringify(daemonBundle) },
     splitting: true,
+    lineLimit: 0,
+    write: false,
   });
+  rmSync(dirname(CLI), { recursive: true, force: true });
+  mkdirSync(dirname(CLI), { recursive: true });
+  writeFileSync(join(dirname(CLI), 'package.json'), '{ "type": "commonjs" }\n');
+  for (const { path, text } of outputFiles) {
+    const requiring = text.replaceAll(
+      /\bimport\(("\.\/[\w-]+\.js")\)/g,
+      'Promise.resolve().then(()=>require($1))',
+    );
+    const { code } = await transform(requiring, {
+      format: 'cjs',
+      sourcefile: 'piece.mjs',
+      define: { 'import.meta.dirname': '__dirname' },
+      minifyWhitespace: true,
+      lineLimit: 200,
+    });
+    // After the line that names the interpreter.
+    writeFileSync(path, code.replace(/^(#!.*\n)?/, '$1"use strict";'), {
+      mode: path === CLI ? 0o755 : 0o644,
+    });
+  }
 }
 
 /** @type {Record<string, () => unknown>} */

@@ -6,7 +6,7 @@ import { CLI } from './support/daemon.ts';
 test('a command loads no schema library, which would double the time that it takes', () => {
   const texts = new Map([[CLI, readFileSync(CLI, 'utf8')]]);
   for (const text of texts.values()) {
-    for (const [, name] of text.matchAll(/(?:from|import)\s*"(\.\/[^"]+)"/g)) {
+    for (const [, name] of text.matchAll(/(?<!=>\s*)require\(\s*"(\.\/[^"]+)"/g)) {
       const path = join(dirname(CLI), name);
       if (!texts.has(path)) texts.set(path, readFileSync(path, 'utf8'));
     }

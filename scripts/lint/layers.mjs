@@ -19,7 +19,13 @@ const LAYERS = {
   'src/plugins/*/': ['src/sdk/index.ts', 'src/sdk/*/index.ts'],
   'src/web/features/*/': [...COMMON, 'src/web/api/', 'src/web/live/', 'src/web/ui/', 'src/web/widgets/'],
   'src/web/': COMMON,
-  'src/cli/': [...COMMON, 'src/project-files/', 'src/daemon/index.ts', 'src/tooling/index.ts'],
+  'src/cli/': [
+    ...COMMON,
+    'src/project-files/',
+    'src/daemon/index.ts',
+    'src/daemon/plugins/head-start.ts',
+    'src/tooling/index.ts',
+  ],
   'src/testing/': FOR_AUTHORS,
   'src/tooling/': [...FOR_AUTHORS, 'src/testing/'],
   // The demo draws the real Requests pages, on made-up requests.

@@ -74,7 +74,11 @@ export async function ensureDaemon(): Promise<boolean> {
 async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress> {
   // Plugins and services inherit it.
   restoreUserEnvironment(process.env);
+  const { HeadStart } = await import('../daemon/plugins/head-start.ts');
+  const headStart = new HeadStart(homeFolder(), packageRoot);
+  headStart.startBatch();
   const { bundle } = await import('./daemon-code.ts');
+  headStart.startBatch();
   let saved: Promise<void> | undefined;
   let stopping: Promise<never> | undefined;
   const stop = (code = 0) =>
@@ -91,6 +95,7 @@ async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress>
     pluginDirs,
     packageRoot,
     version,
+    claimStarted: (command) => headStart.claim(command),
     onStopRequest: () => void stop(),
   });
 
@@ -103,7 +108,9 @@ async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress>
     console.error(error);
     void stop(EXIT.failed);
   });
-  const address = await daemon.ready.catch((error: unknown) => stopping ?? Promise.reject(error as Error));
+  const address = await daemon.ready
+    .finally(() => headStart.dismiss())
+    .catch((error: unknown) => stopping ?? Promise.reject(error as Error));
   // By now V8 has compiled all that a start needs.
   setImmediate(() => void (saved = bundle.save()));
   return address;

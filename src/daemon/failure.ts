@@ -24,9 +24,14 @@ export function formatPath(path: readonly PropertyKey[]): string {
     .join('');
 }
 
-/** Parses outside data, or throws a message that names the field at fault. */
-export function parseOrFail<T>(schema: z.ZodType<T>, value: unknown, what: string): T {
-  const result = schema.safeParse(value);
+/** Parses outside data, or throws a message that names the field at fault. Compiling the schema pays only for a stream of data. */
+export function parseOrFail<T>(
+  schema: z.ZodType<T>,
+  value: unknown,
+  what: string,
+  { compile = false } = {},
+): T {
+  const result = schema.safeParse(value, { jitless: !compile });
   if (result.success) return result.data;
   const { path, message } = result.error.issues[0]!;
   throw new Failure(

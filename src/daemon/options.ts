@@ -1,4 +1,5 @@
 import { contract } from '../composition/index.ts';
+import type { Command, MarkedChild } from './processes/spawn-marked.ts';
 
 export interface DaemonOptions {
   readonly home: string;
@@ -8,6 +9,8 @@ export interface DaemonOptions {
   /** The folder of the installed package, which holds `dist/`. */
   readonly packageRoot: string;
   readonly version: string;
+  /** Gives a process that has already been started with this command, if there is one. */
+  readonly claimStarted: (command: Command) => MarkedChild | undefined;
   /** Called when a client asks the daemon to stop. */
   readonly onStopRequest: () => void;
 }

@@ -8,6 +8,10 @@ export const PORT_FILE = 'daemon.port';
 export const STARTING_FILE = 'daemon.starting';
 export const LOCK_FILE = 'daemon.lock';
 export const TOKEN_FILE = 'token';
+/** Exists while `wdc restore` fills the home. */
+export const UNFINISHED_RESTORE_FILE = 'restore.unfinished';
+export const STATE_FILE = 'state.json';
+export const DEFAULT_PLUGIN_HEAP_MEGABYTES = 256;
 export const DEFAULT_PORT = 7420;
 /** The daemon's `Server` header, by which a client tells it from a stranger that has since taken its port. */
 export const SERVER_NAME = 'webdev-console';

@@ -23,8 +23,10 @@ export interface Surroundings {
   polls: PollTimer;
 }
 
+export const importEntry = (entry: string): Promise<unknown> => import(pathToFileURL(entry).href);
+
 const REAL: Surroundings = {
-  load: (entry) => import(pathToFileURL(entry).href),
+  load: importEntry,
   logger,
   runner: processRunner,
   polls: new PollTimer(),

@@ -7,6 +7,7 @@ import { RPC_OPTIONS, type HostRpc, type PluginRpc } from '../protocol/rpc.ts';
 import { Channel } from './channel.ts';
 import { explainDenial } from './denial.ts';
 import type { Host } from './host.ts';
+import { importEntry } from './loaded-plugin.ts';
 import { createPluginRpc } from './plugin-rpc.ts';
 
 const channel = new Channel();
@@ -28,3 +29,7 @@ process.on('uncaughtException', crash);
 process.on('unhandledRejection', crash);
 // The daemon is gone, or has let go of this plugin.
 process.on('disconnect', () => process.exit(0));
+
+const [, , , entryToPreload] = process.argv;
+// A failure comes again when the plugin is initialised.
+if (entryToPreload) importEntry(entryToPreload).catch(() => {});

@@ -1,14 +1,8 @@
 import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { freemem, totalmem } from 'node:os';
-import {
-  MARK_VARIABLE,
-  stateOf,
-  type Connection,
-  type Listener,
-  type Platform,
-  type ProcessInfo,
-} from './platform.ts';
+import { stateOf, type Connection, type Listener, type Platform, type ProcessInfo } from './platform.ts';
+import { MARK_VARIABLE } from './process-mark.ts';
 
 /** USER_HZ, which is 100 on every architecture that Node supports. */
 const TICKS_PER_SECOND = 100;

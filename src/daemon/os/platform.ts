@@ -1,8 +1,5 @@
 import { contract } from '../../composition/index.ts';
 
-/** The environment variable by which descendants that have left their process group are still recognised. */
-export const MARK_VARIABLE = 'WDC_PROCESS_MARK';
-
 export interface ProcessInfo {
   readonly pid: number;
   readonly parent: number;

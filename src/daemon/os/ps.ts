@@ -1,5 +1,6 @@
 // Only options that the `ps` of macOS and that of Linux share, so that the tests run what macOS runs.
-import { MARK_VARIABLE, stateOf, type ProcessInfo } from './platform.ts';
+import { stateOf, type ProcessInfo } from './platform.ts';
+import { MARK_VARIABLE } from './process-mark.ts';
 import { runTool } from './run-tool.ts';
 
 const columns = (...names: string[]): string[] => names.flatMap((name) => ['-o', `${name}=`]);

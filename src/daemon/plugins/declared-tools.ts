@@ -4,7 +4,7 @@ import { CORE_TOOL_NAMES, MCP_TOOLS, type McpToolAnswer } from '../../protocol/t
 import { mcpToolsMetadataSchema, toolAnswerSchema, type DeclaredTool } from '../../protocol/tools.ts';
 import { Failure, listOf, parseOrFail } from '../failure.ts';
 import type { JsonFile } from '../store/json-file.ts';
-import { compileSchema, describeProblems, problemsOf } from './settings-rules.ts';
+import { checkSchema, describeProblems, problemsOf } from './settings-rules.ts';
 
 /** The argument that the daemon adds to a tool whose scope is `resource`. */
 export const RESOURCE_ARGUMENT = 'resource';
@@ -28,7 +28,7 @@ function problemOf(tool: DeclaredTool, earlier: readonly DeclaredTool[]): [strin
   const unfit = writeArguments.find((key) => !(key in properties) || required.includes(key));
   if (unfit) return ['writeArguments', `names "${unfit}", which must be an optional argument of the tool`];
   try {
-    compileSchema(inputSchema);
+    checkSchema(inputSchema);
     return undefined;
   } catch (error) {
     return ['inputSchema', `is not a valid JSON Schema: ${messageOf(error)}`];

@@ -98,7 +98,7 @@ function eventReceiver(
   };
 
   const handle = (raw: unknown) => {
-    const event = parseOrFail(pluginEventSchema, raw, 'It is not valid');
+    const event = parseOrFail(pluginEventSchema, raw, 'It is not valid', { compile: true });
     const service =
       'serviceId' in event && event.serviceId !== undefined
         ? supervisor.get(event.serviceId, pluginId)

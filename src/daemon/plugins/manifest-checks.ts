@@ -6,7 +6,7 @@ import { messageOf } from '../../primitives/errors.ts';
 import type { JsonFile } from '../store/json-file.ts';
 import { unmetLimit } from './compatibility.ts';
 import { GRAPH_KEYS, HOST_CONTRACTS, keyOf } from './plugin-graph.ts';
-import { compileSchema, SettingsRules } from './settings-rules.ts';
+import { checkSchema, SettingsRules } from './settings-rules.ts';
 
 // What a manifest's schema cannot say. Each check throws the first problem that it finds.
 
@@ -57,7 +57,7 @@ export function checkSettings(file: JsonFile, { settings }: Manifest): void {
         `must be one of ${JSON_TYPES.join(', ')}, found "${type}"`,
       );
   try {
-    compileSchema(settings);
+    checkSchema(settings);
   } catch (error) {
     throw file.problem(['settings'], `is not a valid JSON Schema: ${messageOf(error)}`);
   }

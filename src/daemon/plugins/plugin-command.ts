@@ -1,7 +1,15 @@
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { ValidPlugin } from './discovery.ts';
+import type { Command } from '../processes/spawn-marked.ts';
+
+/** What the command of a plugin's process depends on. */
+export interface PluginProgram {
+  readonly folder: string;
+  readonly entry: string;
+  readonly bundled: boolean;
+  readonly manifest: { id: string; permissions: { process: boolean; filesystem: readonly string[] } };
+}
 
 const supports = (flag: string): boolean => process.allowedNodeEnvironmentFlags.has(flag);
 
@@ -17,8 +25,8 @@ function spellings(path: string): string[] {
 }
 
 /** The flags that give a plugin's process its limits and, without the `process` permission, its confinement. */
-export function nodeFlags(
-  { folder, manifest, bundled }: ValidPlugin,
+function nodeFlags(
+  { folder, manifest, bundled }: PluginProgram,
   dataDir: string,
   packageRoot: string,
   heapMegabytes: number,
@@ -46,4 +54,28 @@ export function nodeFlags(
     ...[...readable].map((path) => `--allow-fs-read=${path}`),
     ...[...writable].map((path) => `--allow-fs-write=${path}`),
   ];
+}
+
+export const dataDirOf = (home: string, pluginId: string): string => join(home, 'plugins', pluginId);
+
+export function pluginCommand(
+  plugin: PluginProgram,
+  dataDir: string,
+  packageRoot: string,
+  heapMegabytes: number,
+): Command {
+  const args = [
+    ...nodeFlags(plugin, dataDir, packageRoot, heapMegabytes),
+    join(packageRoot, 'dist/runtime/main.cjs'),
+    plugin.manifest.id,
+    // Loaded at once. Another plugin's module might read its manifest, or do anything, as it loads.
+    ...(plugin.bundled ? [plugin.entry] : []),
+  ];
+  // NODE_OPTIONS is meant for the daemon, and could widen a plugin's permissions.
+  const { NODE_OPTIONS: _, ...env } = process.env;
+  return {
+    file: process.execPath,
+    args,
+    options: { cwd: plugin.folder, env, stdio: ['ignore', 'pipe', 'pipe', 'ipc'], serialization: 'advanced' },
+  };
 }

@@ -28,11 +28,10 @@ interface Dependencies extends HostServices {
 export type PluginFactory = (source: ValidPlugin) => Plugin;
 
 export function pluginFactory(dependencies: Dependencies): PluginFactory {
-  const { options, home, logs, idle, list, broker, scheduler } = dependencies;
+  const { home, logs, idle, list, broker, scheduler } = dependencies;
   const environment: PluginEnvironment = {
     ...dependencies,
     home: home.path,
-    packageRoot: options.packageRoot,
     hostRpc: (plugin, process) => createHostRpc(dependencies, plugin, process),
     obstacle: (plugin) => scheduler.obstacle(plugin),
     settingsOf: (plugin) => list.settingsOf(plugin).settings,

@@ -1,16 +1,16 @@
-import { join } from 'node:path';
 import type { CallId } from '../../protocol/rpc.ts';
 import type { IdleState } from '../events/idle-state.ts';
 import { seconds, withDeadline } from '../flow/deadline.ts';
 import type { Sampler } from '../metrics/sampler.ts';
+import type { DaemonOptions } from '../options.ts';
 import type { Spawner } from '../processes/spawner.ts';
 import type { Limits } from '../store/limits.ts';
 import type { ValidPlugin } from './discovery.ts';
-import { nodeFlags } from './node-flags.ts';
+import { pluginCommand } from './plugin-command.ts';
 import { PluginProcess, type ProcessOptions } from './plugin-process.ts';
 
 export interface LaunchEnvironment {
-  readonly packageRoot: string;
+  readonly options: Pick<DaemonOptions, 'packageRoot' | 'claimStarted'>;
   readonly limits: Limits;
   readonly spawner: Spawner;
   readonly sampler: Sampler;
@@ -24,19 +24,15 @@ interface Launch extends Pick<ProcessOptions, 'log' | 'host'> {
 
 /** Starts a process for a plugin. For as long as it lives, it is sampled, and told when the console is idle. */
 export async function spawnPlugin(
-  { packageRoot, limits, spawner, sampler, idle }: LaunchEnvironment,
+  { options, limits, spawner, sampler, idle }: LaunchEnvironment,
   { source, dataDir, log, host }: Launch,
 ): Promise<PluginProcess> {
   const { id, name } = source.manifest;
-  const args = [
-    ...nodeFlags(source, dataDir, packageRoot, limits.plugins.heapMegabytes),
-    join(packageRoot, 'dist/runtime/main.cjs'),
-    id,
-  ];
+  const command = pluginCommand(source, dataDir, options.packageRoot, limits.plugins.heapMegabytes);
   const process = await PluginProcess.spawn({
     name,
-    args,
-    cwd: source.folder,
+    command,
+    started: options.claimStarted(command),
     log,
     limits: limits.plugins,
     spawner,

@@ -1,3 +1,4 @@
+import type { ChildProcess } from 'node:child_process';
 import { createBirpc, type BirpcReturn } from 'birpc';
 import {
   RPC_OPTIONS,
@@ -10,7 +11,8 @@ import type { ServiceHook } from '../../protocol/service-definition.ts';
 import { Failure } from '../failure.ts';
 import { seconds, untilAborted, waitAtMost } from '../flow/deadline.ts';
 import type { Log } from '../logs/log.ts';
-import type { ProcessTree } from '../processes/process-tree.ts';
+import type { ProcessTree, StopOptions } from '../processes/process-tree.ts';
+import type { Command, MarkedChild } from '../processes/spawn-marked.ts';
 import { describeExit, type Spawned, type Spawner } from '../processes/spawner.ts';
 import type { HookHost } from '../services/service-owner.ts';
 import type { Limits } from '../store/limits.ts';
@@ -19,11 +21,13 @@ import { killAfterDaemon } from './watchdog.ts';
 
 /** How long a process that was let go, and whatever it started, get to exit. */
 const EXIT_MS = 500;
+const STOP: StopOptions = { signal: 'SIGTERM', target: 'tree', timeoutMs: EXIT_MS };
 
 export interface ProcessOptions {
   name: string;
-  args: string[];
-  cwd: string;
+  command: Command;
+  /** A process that already runs that command. */
+  started: MarkedChild | undefined;
   log: Log;
   limits: Limits['plugins'];
   spawner: Spawner;
@@ -128,25 +132,20 @@ export class PluginProcess implements HookHost {
   }
 
   async #spawn(): Promise<void> {
-    const { spawner, args, cwd, log, limits } = this.#options;
-    // NODE_OPTIONS is meant for the daemon, and could widen a plugin's permissions.
-    const { NODE_OPTIONS: _, ...env } = process.env;
-    this.#spawned = await spawner.spawn(
-      process.execPath,
-      args,
-      { cwd, env, stdio: ['ignore', 'pipe', 'pipe', 'ipc'], serialization: 'advanced' },
-      { signal: 'SIGTERM', target: 'tree', timeoutMs: EXIT_MS },
-      (child) => {
-        log.capture(child.stdout, 'stdout');
-        log.capture(child.stderr, 'stderr');
-        child.stderr?.on(
-          'data',
-          (piece: Buffer) => (this.#outOfMemory ||= piece.includes('heap out of memory')),
-        );
-        // A library may use process.send for messages of its own, which are not ours to fail on.
-        child.on('message', (message) => void Promise.resolve(this.#receive(message)).catch(() => {}));
-      },
-    );
+    const { spawner, command, started, log, limits } = this.#options;
+    const attach = (child: ChildProcess) => {
+      log.capture(child.stdout, 'stdout');
+      log.capture(child.stderr, 'stderr');
+      child.stderr?.on(
+        'data',
+        (piece: Buffer) => (this.#outOfMemory ||= piece.includes('heap out of memory')),
+      );
+      // A library may use process.send for messages of its own, which are not ours to fail on.
+      child.on('message', (message) => void Promise.resolve(this.#receive(message)).catch(() => {}));
+    };
+    this.#spawned = await (started
+      ? spawner.adopt(started, STOP, attach)
+      : spawner.spawn(command, STOP, attach));
     this.#heartbeat = new Heartbeat(
       limits.unresponsiveMs,
       () => this.rpc.ping(),

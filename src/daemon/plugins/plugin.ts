@@ -13,6 +13,7 @@ import type { ServiceOwner } from '../services/service-owner.ts';
 import type { Service } from '../services/service.ts';
 import type { Supervisor } from '../services/supervisor.ts';
 import type { ValidPlugin } from './discovery.ts';
+import { dataDirOf } from './plugin-command.ts';
 import { callHook, spawnPlugin, type LaunchEnvironment } from './plugin-launch.ts';
 import type { PluginProcess } from './plugin-process.ts';
 import type { UnloadedPeriod } from './unloaded-period.ts';
@@ -76,7 +77,7 @@ export class Plugin implements ServiceOwner {
     this.id = source.manifest.id;
     this.source = source;
     this.log = log;
-    this.dataDir = join(environment.home, 'plugins', this.id);
+    this.dataDir = dataDirOf(environment.home, this.id);
     this.#environment = environment;
     this.#backoff = new Backoff(environment.limits.restarts);
     this.#unloader = new Unloader(

@@ -9,15 +9,27 @@ const ajv = new Ajv({
   strict: false,
   validateFormats: false,
   addUsedSchema: false,
+  // Both cost start-up time. `checkSchema` is for the schemas that no test has seen.
+  validateSchema: false,
+  code: { optimize: false },
 });
 const compiled = new Map<string, ValidateFunction>();
 
+/** Whichever draft it names, it is read as draft-07. */
+function asDraft07({ $schema: _, ...schema }: FormSchema): FormSchema {
+  return { additionalProperties: false, ...schema };
+}
+
 /** Throws if the schema itself is wrong. */
-export function compileSchema(given: FormSchema): ValidateFunction {
-  // Whichever draft it names, it is read as draft-07.
-  const { $schema: _, ...schema } = given;
+export function checkSchema(schema: FormSchema): void {
+  if (!ajv.validateSchema(asDraft07(schema))) throw new Error(`schema is invalid: ${ajv.errorsText()}`);
+  compileSchema(schema);
+}
+
+function compileSchema(given: FormSchema): ValidateFunction {
+  const schema = asDraft07(given);
   const key = JSON.stringify(schema);
-  if (!compiled.has(key)) compiled.set(key, ajv.compile({ additionalProperties: false, ...schema }));
+  if (!compiled.has(key)) compiled.set(key, ajv.compile(schema));
   return compiled.get(key)!;
 }
 

@@ -1,16 +1,15 @@
-import { spawn, type ChildProcess, type SpawnOptions, type StdioOptions } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { waitAtMost } from '../flow/deadline.ts';
-import { MARK_VARIABLE } from '../os/platform.ts';
 import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, type StopOptions, type TreeRoot } from './process-tree.ts';
 import { Pty } from './pty.ts';
 import { followLeader, leaderArguments, type Exit } from './session-leader.ts';
+import { spawnMarked, type Command, type MarkedChild } from './spawn-marked.ts';
 
 /** How long to wait for the last output once every process has ended. */
 const DRAIN_MS = 500;
@@ -23,8 +22,6 @@ const recordSchema = z.object({
 });
 
 export type { Exit };
-
-type PipeOptions = Omit<SpawnOptions, 'stdio'> & { stdio: Exclude<StdioOptions, string> };
 
 export const describeExit = ({ code, signal }: Exit): string =>
   signal ? `was killed by ${signal}` : `exited with code ${code}`;
@@ -62,14 +59,19 @@ export class Spawner {
 
   /** `attach` runs before any output or message can be missed. */
   async spawn(
-    command: string,
-    args: readonly string[],
-    options: PipeOptions,
+    command: Command,
     stopOptions: StopOptions,
     attach: (child: ChildProcess) => void,
   ): Promise<Spawned> {
-    const mark = randomUUID();
-    const child = spawnMarked(command, args, options, mark);
+    return this.adopt(spawnMarked(command, Pty.descriptors), stopOptions, attach);
+  }
+
+  /** Takes over a child that has not ended, and whose output has not been read. */
+  async adopt(
+    { child, mark }: MarkedChild,
+    stopOptions: StopOptions,
+    attach: (child: ChildProcess) => void,
+  ): Promise<Spawned> {
     if (child.pid === undefined) throw (await once(child, 'error'))[0];
 
     // Later errors are about sending or signalling, and mean that the process is ending anyway.
@@ -97,13 +99,10 @@ export class Spawner {
     stopOptions: StopOptions,
     pty: Pty,
   ): Promise<SpawnedTree> {
-    const mark = randomUUID();
-    const stdio: PipeOptions['stdio'] = ['ignore', 'ignore', 'ignore', 'pipe'];
-    const leader = spawnMarked(
-      '/bin/sh',
-      leaderArguments(pty.path, command, args),
-      { ...options, stdio },
-      mark,
+    const stdio: Command['options']['stdio'] = ['ignore', 'ignore', 'ignore', 'pipe'];
+    const { child: leader, mark } = spawnMarked(
+      { file: '/bin/sh', args: leaderArguments(pty.path, command, args), options: { ...options, stdio } },
+      Pty.descriptors,
     );
     if (leader.pid === undefined) throw (await once(leader, 'error'))[0];
 
@@ -148,26 +147,6 @@ export class Spawner {
     let stopping: Promise<boolean> | undefined;
     return { tree, stop: (overrides) => (stopping ??= stop(overrides)) };
   }
-}
-
-let nullDevice: number | undefined;
-
-/** Starts a process in a session of its own. It gets /dev/null in place of each terminal that it would inherit. */
-function spawnMarked(
-  command: string,
-  args: readonly string[],
-  options: PipeOptions,
-  mark: string,
-): ChildProcess {
-  const stdio = [...options.stdio];
-  for (const descriptor of Pty.descriptors) {
-    while (stdio.length < descriptor) stdio.push('ignore');
-    // A pipe that is asked for replaces it already. A detached daemon has descriptor 3 free for a terminal.
-    if ((stdio[descriptor] ?? 'ignore') === 'ignore')
-      stdio[descriptor] = nullDevice ??= openSync('/dev/null', 'r');
-  }
-  const env = { ...options.env, [MARK_VARIABLE]: mark };
-  return spawn(command, args, { ...options, env, stdio, detached: true });
 }
 
 async function stopLeftover(table: ProcessTable, path: string): Promise<void> {

@@ -73,7 +73,7 @@ export const parts = [
         get: async (domain) => sites.find(parseOrFail(z.string(), domain, 'The domain is not valid')),
         refresh: () => sites.refresh(),
         record: async (told) => {
-          const batch = parseOrFail(trafficSchema, told, 'The traffic is not valid');
+          const batch = parseOrFail(trafficSchema, told, 'The traffic is not valid', { compile: true });
           traffic.record(batch, sites.servedBy(callerId));
           for (const domain of new Set(batch.requests.map((request) => request.domain)))
             ofProjects.gateOf(domain)?.noteRequest();

@@ -1,7 +1,14 @@
 import { existsSync } from 'node:fs';
 import { chmod, link, mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { consoleUrl, LOCK_FILE, PORT_FILE, readAddress, STARTING_FILE } from '../../protocol/home.ts';
+import {
+  consoleUrl,
+  LOCK_FILE,
+  PORT_FILE,
+  readAddress,
+  STARTING_FILE,
+  UNFINISHED_RESTORE_FILE,
+} from '../../protocol/home.ts';
 import { codeOf, messageOf } from '../../primitives/errors.ts';
 import { Failure } from '../failure.ts';
 import type { Platform } from '../os/platform.ts';
@@ -10,9 +17,6 @@ import type { Platform } from '../os/platform.ts';
 export interface Home extends AsyncDisposable {
   readonly path: string;
 }
-
-/** Exists while `wdc restore` fills the home. */
-export const UNFINISHED_RESTORE_FILE = 'restore.unfinished';
 
 export function assertRestoreFinished(home: string): void {
   if (existsSync(join(home, UNFINISHED_RESTORE_FILE)))

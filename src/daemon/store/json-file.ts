@@ -80,7 +80,8 @@ export class JsonFile {
   }
 
   parse<T>(schema: z.ZodType<T>): T {
-    const result = schema.safeParse(this.value, { reportInput: true });
+    // A file is parsed too seldom for compiling its schema to pay.
+    const result = schema.safeParse(this.value, { reportInput: true, jitless: true });
     if (result.success) return result.data;
     const issue = result.error.issues[0]!;
     const path = issue.path as (string | number)[];

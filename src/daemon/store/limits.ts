@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import * as z from 'zod';
+import { DEFAULT_PLUGIN_HEAP_MEGABYTES } from '../../protocol/home.ts';
 import { JsonFile } from './json-file.ts';
 
 const count = (fallback: number) => z.number().int().min(1).max(2_000_000_000).default(fallback);
@@ -12,7 +13,7 @@ const limitsSchema = z.strictObject({
       stopTimeoutMs: count(5000),
       unresponsiveMs: count(10_000),
       unloadAfterMs: count(30_000),
-      heapMegabytes: count(256),
+      heapMegabytes: count(DEFAULT_PLUGIN_HEAP_MEGABYTES),
       memoryMegabytes: count(1024),
       requestsPerMinute: count(6000),
     })

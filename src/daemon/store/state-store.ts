@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { writeDurably } from '../../primitives/durable-file.ts';
 import { SerialQueue } from '../../primitives/serial-queue.ts';
+import { STATE_FILE } from '../../protocol/home.ts';
 import { serviceExitSchema } from '../../protocol/services.ts';
 import { readVersioned } from './versioned-file.ts';
 
@@ -46,7 +47,7 @@ export class StateStore {
   }
 
   static async open(home: string): Promise<StateStore> {
-    const path = join(home, 'state.json');
+    const path = join(home, STATE_FILE);
     const state = await readVersioned(path, FORMAT, stateSchema);
     return new StateStore(path, state ?? { format: FORMAT, plugins: {}, services: {} });
   }

@@ -99,9 +99,7 @@ async function startOnPipes(spawner: Spawner, start: CommandStart): Promise<Spaw
   const input = acceptsInput ? 'pipe' : 'ignore';
 
   const spawned = await spawner.spawn(
-    program,
-    args,
-    { cwd, env, stdio: [input, 'pipe', 'pipe'] },
+    { file: program, args, options: { cwd, env, stdio: [input, 'pipe', 'pipe'] } },
     start.stop,
     (child) => {
       log.write(`Started (pid ${child.pid}).`);
