@@ -3,7 +3,6 @@ import type { EventHub } from '../events/event-hub.ts';
 import type { IdleState } from '../events/idle-state.ts';
 import type { ProcessTable, Snapshot } from '../processes/process-table.ts';
 import type { ProcessTree } from '../processes/process-tree.ts';
-import { TreeScanner } from '../processes/tree-scanner.ts';
 import type { Run } from '../services/run.ts';
 import type { Service } from '../services/service.ts';
 import type { Supervisor } from '../services/supervisor.ts';
@@ -61,7 +60,6 @@ export class Sampler {
   readonly #dependencies: Dependencies;
   readonly #sampledRuns = new WeakSet<Run>();
   readonly #cpuMeters = new WeakMap<ProcessTree, CpuMeter>();
-  readonly #scanner: TreeScanner;
   readonly #machine: MachineMeter;
   readonly #siteRequests: NonNullable<MetricsBatch['sites']> = [];
   #timer: NodeJS.Timeout | undefined;
@@ -76,7 +74,6 @@ export class Sampler {
 
   constructor(dependencies: Dependencies) {
     this.#dependencies = dependencies;
-    this.#scanner = new TreeScanner(dependencies.table.platform);
     this.#machine = new MachineMeter(dependencies.table.platform);
     dependencies.supervisor.onChange(() => void dependencies.idle.touch());
     dependencies.idle.onChange(() => dependencies.idle.isIdle || this.#catchUp());
@@ -131,9 +128,9 @@ export class Sampler {
   }
 
   async #sample(): Promise<void> {
-    const { supervisor, hub, idle, history, reported } = this.#dependencies;
+    const { table, supervisor, hub, idle, history, reported } = this.#dependencies;
     const owners = [...supervisor.list().flatMap(({ run }) => run ?? []), ...this.plugins];
-    const snapshot = await this.#scanner.snapshotOf(owners.map(({ tree }) => tree));
+    const snapshot = await table.snapshotOf(owners.map(({ tree }) => tree));
     const now = Date.now();
     const skipped = this.#skippedSeconds(now);
     for (const service of supervisor.list())

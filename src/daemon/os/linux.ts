@@ -24,6 +24,7 @@ interface CachedFacts {
   identity: string | undefined;
   mark: string | undefined;
   memory?: { bytes: number; residentBytes: number; goodUntil: number };
+  listening?: { ports: number[]; socketChanges: number };
 }
 
 /** Processes end, and others' are unreadable, so any read below /proc may fail. */
@@ -43,15 +44,15 @@ export class LinuxPlatform implements Platform {
   readonly #buffer = Buffer.allocUnsafe(2048);
   readonly #pageBytes = pageSize();
   #known = new Map<number, CachedFacts>();
-  /** The last answer of `portsOf`, and the listening sockets that the machine had then. */
-  #ports = { sockets: '', byPid: new Map<number, number[]>() };
+  /** The listening sockets that the machine had at the last `portsOf`, and how often they have changed. */
+  #sockets = { links: '', changes: 0 };
 
-  async listProcesses(unwanted?: ReadonlySet<number>): Promise<ProcessInfo[]> {
+  async listProcesses(isWanted = (_pid: number) => true): Promise<ProcessInfo[]> {
     const known = new Map<number, CachedFacts>();
     const processes: ProcessInfo[] = [];
     for (const pid of allPids()) {
       const earlier = this.#known.get(pid);
-      if (earlier && unwanted?.has(pid)) {
+      if (earlier && !isWanted(pid)) {
         known.set(pid, earlier);
         continue;
       }
@@ -126,14 +127,17 @@ export class LinuxPlatform implements Platform {
   /** A process's open files are read again only once some socket on the machine has begun or ceased to listen. */
   async portsOf(pids: readonly number[]): Promise<Map<number, number[]>> {
     const portByLink = new Map((await listeningSockets()).map(({ link, port }) => [link, port]));
-    const sockets = [...portByLink.keys()].join();
-    const earlier = sockets === this.#ports.sockets ? this.#ports.byPid : undefined;
-    const read = (pid: number) => [
-      ...new Set(openFilesOf(pid).flatMap((link) => portByLink.get(link) ?? [])),
-    ];
-    const byPid = new Map(pids.map((pid) => [pid, earlier?.get(pid) ?? read(pid)]));
-    this.#ports = { sockets, byPid };
-    return byPid;
+    const links = [...portByLink.keys()].join();
+    if (links !== this.#sockets.links) this.#sockets = { links, changes: this.#sockets.changes + 1 };
+    const socketChanges = this.#sockets.changes;
+    const portsOfOne = (pid: number): number[] => {
+      const known = this.#known.get(pid);
+      if (known?.listening?.socketChanges === socketChanges) return known.listening.ports;
+      const ports = [...new Set(openFilesOf(pid).flatMap((link) => portByLink.get(link) ?? []))];
+      if (known) known.listening = { ports, socketChanges };
+      return ports;
+    };
+    return new Map(pids.map((pid) => [pid, portsOfOne(pid)]));
   }
 
   async connections(pids: readonly number[]): Promise<Connection[]> {

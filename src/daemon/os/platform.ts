@@ -48,8 +48,8 @@ export interface Connection {
 
 /** All that the daemon asks of the operating system beyond Node's own API. */
 export interface Platform {
-  /** Every process that has not ended. Those with a pid in `unwanted` may be left out. */
-  listProcesses(unwanted?: ReadonlySet<number>): Promise<ProcessInfo[]>;
+  /** Every process that has not ended. One that an earlier call has listed may be left out, unless it `isWanted`. */
+  listProcesses(isWanted?: (pid: number) => boolean): Promise<ProcessInfo[]>;
   /** The `identity` of a process, or `undefined` if it has ended. */
   identify(pid: number): Promise<string | undefined>;
   /** A process's memory, with each shared page divided among its users where the system can tell. */

@@ -12,7 +12,7 @@ const keyOf = ({ pid, identity }: ListedProcess): string => `${pid} ${identity}`
 export class PortablePlatform implements Platform {
   /** Read once in a process's life, since that takes further runs of `ps`. */
   #marks = new Map<string, string | undefined>();
-  /** The last answer of `portsOf`, which stands in while `lsof` fails. */
+  /** The last answer of `portsOf` for each process, which stands in while `lsof` fails. */
   #ports = new Map<number, number[]>();
 
   async listProcesses(): Promise<ProcessInfo[]> {
@@ -26,6 +26,8 @@ export class PortablePlatform implements Platform {
       mark: earlier.get(keyOf(each)) ?? found.get(each.pid),
     }));
     this.#marks = new Map(marked.map((each) => [keyOf(each), each.mark]));
+    const living = new Set(processes.map(({ pid }) => pid));
+    this.#ports = new Map([...this.#ports].filter(([pid]) => living.has(pid)));
     return marked;
   }
 
@@ -75,8 +77,9 @@ export class PortablePlatform implements Platform {
       if (!sockets) return this.#ports.get(pid) ?? [];
       return [...new Set(sockets.filter((socket) => socket.pid === pid).map(({ port }) => port))];
     };
-    this.#ports = new Map(pids.map((pid) => [pid, portsOfOne(pid)]));
-    return this.#ports;
+    const byPid = new Map(pids.map((pid) => [pid, portsOfOne(pid)]));
+    for (const [pid, ports] of byPid) this.#ports.set(pid, ports);
+    return byPid;
   }
 
   async connections(pids: readonly number[]): Promise<Connection[]> {

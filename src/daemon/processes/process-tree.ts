@@ -27,6 +27,7 @@ export interface TreeRoot {
 export class ProcessTree {
   readonly root: TreeRoot;
   readonly #table: ProcessTable;
+  #lastScan = 0;
   #known = new Map<number, string | undefined>();
   /** A group's id can be reused once the group is empty. */
   #groupIsOurs: boolean;
@@ -47,17 +48,25 @@ export class ProcessTree {
     }
     const { sessionLeader } = this.root;
     const group = snapshot.byGroup.get(sessionLeader?.pid ?? this.root.pid) ?? [];
-    this.#groupIsOurs =
+    const groupIsOurs =
       group.length > 0 && (this.#groupIsOurs || group.some((process) => members.has(process)));
-    if (this.#groupIsOurs) for (const process of group) members.add(process);
+    if (groupIsOurs) for (const process of group) members.add(process);
     for (const { pid } of members) for (const child of snapshot.byParent.get(pid) ?? []) members.add(child);
     for (const member of members)
       if (member.pid === sessionLeader?.pid && member.identity === sessionLeader.identity)
         members.delete(member);
 
+    // Any other may lack some members, which must not be forgotten.
+    if (!snapshot.trees.has(this) || snapshot.scan <= this.#lastScan) return [...members];
+    this.#groupIsOurs = groupIsOurs;
     this.#known = new Map([[this.root.pid, this.root.identity]]);
     for (const { pid, identity } of members) this.#known.set(pid, identity);
+    this.#lastScan = snapshot.scan;
     return [...members];
+  }
+
+  get lastScan(): number {
+    return this.#lastScan;
   }
 
   /** Its processes as of the last snapshot that it was shown. Some may have ended. */
@@ -66,7 +75,7 @@ export class ProcessTree {
   }
 
   async members(): Promise<ProcessInfo[]> {
-    return this.membersIn(await this.#table.snapshot());
+    return this.membersIn(await this.#table.snapshotOf([this]));
   }
 
   /** Signals, waits, then kills. Resolves to whether killing was needed. */

@@ -13,9 +13,11 @@ test("a process gets its pipe on descriptor 3 even when one of the daemon's term
   const spawner = await Spawner.open(new ProcessTable(new PortablePlatform()), await scratchFolder({}));
   const report = new PassThrough();
   const spawned = await spawner.spawn(
-    '/bin/sh',
-    ['-c', 'echo heard >&3'],
-    { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] },
+    {
+      file: '/bin/sh',
+      args: ['-c', 'echo heard >&3'],
+      options: { stdio: ['ignore', 'ignore', 'ignore', 'pipe'] },
+    },
     { signal: 'SIGTERM', target: 'tree', timeoutMs: 1000 },
     (child) => child.stdio[3].pipe(report),
   );

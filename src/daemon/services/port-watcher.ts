@@ -2,7 +2,6 @@ import { SerialQueue } from '../../primitives/serial-queue.ts';
 import type { IdleState } from '../events/idle-state.ts';
 import type { ProcessTable } from '../processes/process-table.ts';
 import type { ProcessTree } from '../processes/process-tree.ts';
-import { TreeScanner } from '../processes/tree-scanner.ts';
 import { ObservedPorts, type PortSpec } from './observed-ports.ts';
 
 const INTERVAL_MS = { starting: 50, usual: 2000, longest: 10_000 };
@@ -10,17 +9,25 @@ const INTERVAL_MS = { starting: 50, usual: 2000, longest: 10_000 };
 const STARTING_MS = 10 * INTERVAL_MS.usual;
 /** Where looking is costly, as with lsof, it takes at most this share of the daemon's time. */
 const TIME_SHARE = 0.01;
+/** A command's interval has grown a little by the time that its timer fires. */
+const NEARLY_DUE = 0.8;
 
 interface Watched {
   tree: ProcessTree;
   since: number;
   userCommand: boolean;
+  lookedAt: number;
+  /** Those that its own processes had then. */
+  found: number[];
 }
+
+/** The time between two looks at a command that has yet to listen, which grows with its age. */
+const eagerMsOf = ({ since }: Watched): number =>
+  Math.max(INTERVAL_MS.starting, (performance.now() - since) / 10);
 
 /** Finds the ports of all runs in one pass: often while a command has yet to listen, and seldom afterwards. */
 export class PortWatcher {
   readonly #table: ProcessTable;
-  readonly #scanner: TreeScanner;
   readonly #idle: IdleState;
   readonly #watched = new Map<ObservedPorts, Watched>();
   readonly #passes = new SerialQueue();
@@ -32,7 +39,6 @@ export class PortWatcher {
 
   constructor(table: ProcessTable, idle: IdleState) {
     this.#table = table;
-    this.#scanner = new TreeScanner(table.platform);
     this.#idle = idle;
     idle.onChange(() => {
       if (!idle.isIdle && this.#watched.size > 0) void this.refresh().then(() => this.#schedule());
@@ -41,7 +47,13 @@ export class PortWatcher {
 
   watch(tree: ProcessTree, spec: PortSpec, changed: () => void): ObservedPorts {
     const ports = new ObservedPorts(spec, changed);
-    this.#watched.set(ports, { tree, since: performance.now(), userCommand: spec.userCommand });
+    this.#watched.set(ports, {
+      tree,
+      since: performance.now(),
+      userCommand: spec.userCommand,
+      lookedAt: -Infinity,
+      found: [],
+    });
     if (spec.userCommand || !this.#timer) this.#schedule();
     return ports;
   }
@@ -60,7 +72,8 @@ export class PortWatcher {
   refresh(): Promise<void> {
     return (this.#next ??= this.#passes.run(() => {
       this.#next = undefined;
-      return this.#look('all');
+      const all = [...this.#watched.values()];
+      return this.#look(all, all);
     }));
   }
 
@@ -91,41 +104,46 @@ export class PortWatcher {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     if (this.#watched.size === 0) return;
-    const youngestMs = Math.min(...this.#starting.map(({ since }) => performance.now() - since));
     const affordableMs = Math.min(this.#lastCostMs / TIME_SHARE, INTERVAL_MS.longest);
     const canWait = this.#idle.isIdle && !this.#hasUserCommand;
     const usualMs = Math.max(INTERVAL_MS.usual, affordableMs, canWait ? this.#idle.pollMs : 0);
-    const eagerMs = Math.max(INTERVAL_MS.starting, youngestMs / 10);
+    const eagerMs = Math.min(...this.#starting.map(eagerMsOf));
     const isEager = eagerMs < INTERVAL_MS.usual;
     const pass = () => {
       if (this.#maySkipPass) this.#schedule();
-      else
-        void this.#passes.run(() => this.#look(isEager ? 'starting' : 'none')).then(() => this.#schedule());
+      else void this.#passes.run(() => this.#lookAtDue(isEager ? usualMs : 0)).then(() => this.#schedule());
     };
     this.#timer = setTimeout(pass, isEager ? eagerMs : usualMs).unref();
   }
 
+  /** The commands that are starting take their turns in between those of all runs, which are `usualMs` apart. */
+  #lookAtDue(usualMs: number): Promise<void> {
+    const now = performance.now();
+    const starting = this.#starting.filter((each) => now - each.lookedAt >= eagerMsOf(each) * NEARLY_DUE);
+    return this.#look(now - this.#lookedAt >= usualMs ? [...this.#watched.values()] : starting, starting);
+  }
+
   /** The trees that are not to be `listed` are taken as the sampler last saw them. */
-  async #look(listed: 'all' | 'starting' | 'none'): Promise<void> {
+  async #look(due: readonly Watched[], listed: readonly Watched[]): Promise<void> {
+    if (due.length === 0) return;
+    const isAll = due.length === this.#watched.size;
     try {
-      const watched = [...this.#watched];
-      if (listed !== 'none') {
-        const trees = (listed === 'all' ? [...this.#watched.values()] : this.#starting).map(
-          ({ tree }) => tree,
-        );
-        const snapshot = await (listed === 'all' ? this.#table.snapshot() : this.#scanner.snapshotOf(trees));
-        for (const tree of trees) tree.membersIn(snapshot);
+      if (listed.length > 0) {
+        const snapshot = await this.#table.snapshotOf(listed.map(({ tree }) => tree));
+        for (const { tree } of listed) tree.membersIn(snapshot);
       }
       const startedAt = performance.now();
-      const byPid = await this.#table.platform.portsOf(watched.flatMap(([, { tree }]) => tree.knownPids));
-      this.#lastCostMs = performance.now() - startedAt;
-      this.#lookedAt = startedAt;
-
-      const held = [...byPid.values()].flat();
-      for (const [ports, { tree }] of watched) {
-        const own = tree.knownPids.flatMap((pid) => byPid.get(pid) ?? []);
-        if (this.#watched.has(ports)) ports.update(own, new Set(held.filter((port) => !own.includes(port))));
+      const byPid = await this.#table.platform.portsOf(due.flatMap(({ tree }) => tree.knownPids));
+      if (isAll) [this.#lastCostMs, this.#lookedAt] = [performance.now() - startedAt, startedAt];
+      for (const each of due) {
+        each.lookedAt = startedAt;
+        each.found = each.tree.knownPids.flatMap((pid) => byPid.get(pid) ?? []);
       }
+
+      const held = [...this.#watched.values()].flatMap(({ found }) => found);
+      for (const [ports, { found, lookedAt }] of this.#watched)
+        if (lookedAt === startedAt)
+          ports.update(found, new Set(held.filter((port) => !found.includes(port))));
     } catch (error) {
       if (!this.#hasComplained) console.error("The services' ports could not be found:", error);
       this.#hasComplained = true;

@@ -274,9 +274,11 @@ export class Sites {
     this.#wasFrontDoorOpen = this.#isFrontDoorOpen;
     this.#knownSince = new Map(this.#all.map(({ domain }) => [domain, this.knownSince(domain)]));
     this.#dependencies.hub.publish('sites', {});
+    const listeners = this.#providers.listeners();
+    if (listeners.length === 0) return;
     const sites = this.list();
     const json = JSON.stringify(sites);
-    const calls = this.#providers.listeners().map(async (listener) => {
+    const calls = listeners.map(async (listener) => {
       if (this.#told.get(listener) === json) return;
       await listener.call('sitesChanged', sites);
       this.#told.set(listener, json);

@@ -55,6 +55,7 @@ function mainNameRank({ spec }: Service): number {
 /** Finds what sites follow, among the services of one moment. */
 export class Upstreams {
   readonly #services: readonly Service[];
+  #byId: Map<string, Service> | undefined;
   #commands: { service: Service; folder: string }[] | undefined;
 
   constructor(services: readonly Service[]) {
@@ -64,7 +65,8 @@ export class Upstreams {
   /** Nothing for a site that serves files, or a port whoever has it. */
   of({ upstreamService, upstreamPort, followsProject, projectRoot }: Site): Upstream | undefined {
     if (upstreamService !== null) {
-      const service = this.#services.find(({ spec }) => spec.id === upstreamService);
+      this.#byId ??= new Map(this.#services.map((service) => [service.spec.id, service]));
+      const service = this.#byId.get(upstreamService);
       const problem = `There is no service "${upstreamService}". Enable its plugin, or choose another in the site's settings.`;
       return service ? upstreamAt(service) : { service, problem };
     }
