@@ -85,6 +85,8 @@ const clientPort = (scheme: 'http' | 'https'): string => `map {hostport} {wdc_po
 
 function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan, sockets: Sockets): string[] {
   const { domain, aliases, certificate } = site;
+  // Each directive is compiled once for each block, which is most of what a reload takes.
+  const passesOn = site.kind === 'proxy' || site.phpSocket !== null;
   const block = (
     scheme: 'http' | 'https',
     on: number,
@@ -92,7 +94,7 @@ function siteBlocks(site: ServedSite, { port, httpsPort, custom }: ConfigPlan, s
   ) => `${[domain, ...aliases].map((name) => `${scheme}://${name}:${on}`).join(', ')} {${tls}
 	bind unix/${sockets[scheme]}
 	log
-	${clientPort(scheme)}
+	${passesOn ? clientPort(scheme) : ''}
 	import ${custom.file}
 	${site.kind === 'files' ? fileRules(site) : proxyRules(site.upstreamPort)}
 }
@@ -151,15 +153,13 @@ ${scheme}://:${on} {
 }
 
 (files) {
-	@hidden path_regexp (?s)./\.
+	@hidden path_regexp (?s)./\.|${PROJECT_FILE}
 	respond @hidden 404
 	@hidden-at-top {
 		path_regexp ^/\.
 		not path_regexp ^/\.well-known(/|$)
 	}
 	respond @hidden-at-top 404
-	@project-file path_regexp ${PROJECT_FILE}
-	respond @project-file 404
 	file_server {
 		index index.html index.htm
 	}
