@@ -1,5 +1,5 @@
 import { contract } from '../composition/index.ts';
-import type { Command, MarkedChild } from './processes/spawn-marked.ts';
+import type { Command, MarkedChild } from './os/spawn-marked.ts';
 
 export interface DaemonOptions {
   readonly home: string;

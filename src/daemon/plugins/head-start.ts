@@ -9,7 +9,7 @@ import {
   STATE_FILE,
   UNFINISHED_RESTORE_FILE,
 } from '../../protocol/home.ts';
-import { spawnMarked, type Command, type MarkedChild } from '../processes/spawn-marked.ts';
+import { spawnMarked, type Command, type MarkedChild } from '../os/spawn-marked.ts';
 import { dataDirOf, pluginCommand, type PluginProgram } from './plugin-command.ts';
 
 /** Neither is validated. A wrong guess only starts a process that nobody claims. */

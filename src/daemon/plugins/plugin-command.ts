@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Command } from '../processes/spawn-marked.ts';
+import type { Command } from '../os/spawn-marked.ts';
 
 /** What the command of a plugin's process depends on. */
 export interface PluginProgram {

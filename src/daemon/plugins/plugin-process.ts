@@ -12,7 +12,7 @@ import { Failure } from '../failure.ts';
 import { seconds, untilAborted, waitAtMost } from '../flow/deadline.ts';
 import type { Log } from '../logs/log.ts';
 import type { ProcessTree, StopOptions } from '../processes/process-tree.ts';
-import type { Command, MarkedChild } from '../processes/spawn-marked.ts';
+import type { Command, MarkedChild } from '../os/spawn-marked.ts';
 import { describeExit, type Spawned, type Spawner } from '../processes/spawner.ts';
 import type { HookHost } from '../services/service-owner.ts';
 import type { Limits } from '../store/limits.ts';

@@ -16,7 +16,8 @@ const ajv = new Ajv({
 const compiled = new Map<string, ValidateFunction>();
 
 /** Whichever draft it names, it is read as draft-07. */
-function asDraft07({ $schema: _, ...schema }: FormSchema): FormSchema {
+function asDraft07(given: FormSchema): FormSchema {
+  const { $schema: _, ...schema } = given;
   return { additionalProperties: false, ...schema };
 }
 

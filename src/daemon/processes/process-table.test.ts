@@ -8,7 +8,7 @@ import { ProcessTree } from './process-tree.ts';
 /** A shell that starts a `sleep` for each line that it is sent. */
 async function startTree(table) {
   const shell = spawn('sh', ['-c', 'while read -r _; do sleep 600 & done'], { detached: true });
-  onTestFinished(() => void process.kill(-shell.pid, 'SIGKILL'));
+  onTestFinished(() => void process.kill(-Number(shell.pid), 'SIGKILL'));
   const root = { pid: shell.pid, identity: await table.platform.identify(shell.pid), mark: `${shell.pid}` };
   return { tree: new ProcessTree(table, root), grow: () => shell.stdin.write('\n') };
 }

@@ -9,7 +9,7 @@ import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, type StopOptions, type TreeRoot } from './process-tree.ts';
 import { Pty } from './pty.ts';
 import { followLeader, leaderArguments, type Exit } from './session-leader.ts';
-import { spawnMarked, type Command, type MarkedChild } from './spawn-marked.ts';
+import { spawnMarked, type Command, type MarkedChild } from '../os/spawn-marked.ts';
 
 /** How long to wait for the last output once every process has ended. */
 const DRAIN_MS = 500;

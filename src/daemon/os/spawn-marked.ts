@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess, type SpawnOptions, type StdioOptions } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { openSync } from 'node:fs';
-import { MARK_VARIABLE } from '../os/process-mark.ts';
+import { MARK_VARIABLE } from './process-mark.ts';
 
 export interface Command {
   readonly file: string;
