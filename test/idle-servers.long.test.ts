@@ -93,3 +93,18 @@ test.for([
   );
   await expect.poll(() => daemon.service(id)).toMatchObject({ pid, metrics: { connections: 0 } });
 });
+
+test('a wake loads no plugin that its project does not use', async ({ skip }) => {
+  needs('php-fpm', skip);
+  const daemon = await startDaemon({ config, defaults: true, enable: ['wdc.ssl', 'wdc.php'] });
+  const root = await scratchFolder({ 'wdc.yaml': 'site: { root: www }\n', 'www/index.html': '' });
+  const { id } = await daemon.post('/api/projects', { root });
+  await daemon.post(`/api/projects/${id}/up`, {});
+  await daemon.post(`/api/projects/${id}/sleep`);
+  await unloaded(daemon, 'wdc.php');
+  await until(async () => (await daemon.plugin('wdc.ssl')).unloaded);
+
+  await daemon.post(`/api/projects/${id}/wake`);
+  for (const other of ['wdc.php', 'wdc.ssl'])
+    expect(await daemon.plugin(other)).toMatchObject({ unloaded: true });
+});

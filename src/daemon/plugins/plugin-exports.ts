@@ -20,6 +20,8 @@ const CALL_TIMEOUT_MS = 30_000;
 export interface Provider {
   readonly pluginId: string;
   readonly metadata: unknown;
+  /** Whether a call would first have to wait for the plugin to be loaded. */
+  isUnloaded(): boolean;
   call(method: string, ...args: unknown[]): Promise<unknown>;
   /** Without a time limit. The method gets a signal of its own as its last argument, which follows this one. */
   callUntil(signal: AbortSignal, method: string, ...args: unknown[]): Promise<unknown>;
@@ -98,6 +100,7 @@ export class PluginExports {
       const provider: Provider = {
         pluginId: id,
         metadata,
+        isUnloaded: () => plugin.isUnloaded,
         call: (method, ...args) =>
           withDeadline(CALL_TIMEOUT_MS, late, (signal) => invoke(method, args, [], signal)),
         callUntil: (signal, method, ...args) => invoke(method, [...args, undefined], [args.length], signal),

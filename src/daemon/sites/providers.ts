@@ -75,6 +75,7 @@ export class SiteProviders {
   readonly #servers: () => Provider[];
   readonly #php: () => Provider[];
   readonly #certificates: () => Provider[];
+  readonly #lastAnswers = new WeakMap<Provider, { question: string; answer: unknown }>();
 
   constructor(exports: PluginExports, onChange: () => Promise<unknown>) {
     this.#servers = exports.importMany(contracts.WEB_SERVER, onChange);
@@ -125,15 +126,20 @@ export class SiteProviders {
     return this.#certificates().length > 0;
   }
 
-  php(): Promise<Supply<contracts.PhpRuntime[]>> {
-    return supply(this.#php()[0], 'PHP', (provider) => ask(provider, runtimesSchema, 'list'));
+  php({ mayReuse = false } = {}): Promise<Supply<contracts.PhpRuntime[]>> {
+    return supply(this.#php()[0], 'PHP', (provider) =>
+      this.#askOrReuse(mayReuse, provider, runtimesSchema, 'list'),
+    );
   }
 
   /** By domain. */
-  async certificates(sites: readonly Site[]): Promise<Map<string, Supply<contracts.Certificate>>> {
+  async certificates(
+    sites: readonly Site[],
+    { mayReuse = false } = {},
+  ): Promise<Map<string, Supply<contracts.Certificate>>> {
     const nameLists = sites.map(({ domain, aliases }) => [domain, ...aliases]);
     const { value: issued, missing } = await supply(this.#certificates()[0], 'certificates', (provider) =>
-      ask(provider, certificatesSchema.length(sites.length), 'issue', nameLists),
+      this.#askOrReuse(mayReuse, provider, certificatesSchema.length(sites.length), 'issue', nameLists),
     );
     const supplyOf = (n: number): Supply<contracts.Certificate> => {
       if (!issued) return { missing };
@@ -143,5 +149,22 @@ export class SiteProviders {
         : { value: answer };
     };
     return new Map(sites.map(({ domain }, n) => [domain, supplyOf(n)]));
+  }
+
+  /** A plugin has the sites refreshed when its answer changes, so the last one of an unloaded plugin still holds. */
+  async #askOrReuse<T>(
+    mayReuse: boolean,
+    provider: Provider,
+    schema: z.ZodType<T>,
+    method: string,
+    ...args: unknown[]
+  ): Promise<T> {
+    const question = JSON.stringify([method, args]);
+    const last = this.#lastAnswers.get(provider);
+    if (mayReuse && provider.isUnloaded() && last?.question === question) return last.answer as T;
+    this.#lastAnswers.delete(provider);
+    const answer = await ask(provider, schema, method, ...args);
+    this.#lastAnswers.set(provider, { question, answer });
+    return answer;
   }
 }

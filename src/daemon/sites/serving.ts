@@ -164,10 +164,14 @@ export async function serve(
   sites: readonly Site[],
   consolePort: number | undefined,
   before: Serving,
+  options: { mayReuse: boolean },
 ): Promise<Serving> {
   const [php, certificates] = await Promise.all([
-    providers.php(),
-    providers.certificates(sites.filter(({ sslEnabled }) => sslEnabled)),
+    providers.php(options),
+    providers.certificates(
+      sites.filter(({ sslEnabled }) => sslEnabled),
+      options,
+    ),
   ]);
   const { servers } = providers;
   const frontDoor = servers.find((server) => server.frontDoor);

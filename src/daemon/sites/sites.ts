@@ -45,6 +45,8 @@ export class Sites {
   /** When this daemon first served each domain, in milliseconds since 1970. */
   #knownSince = new Map<string, number>();
   #nextRefresh: Promise<void> | undefined;
+  /** Whether it is for more than a change of routes. */
+  #isNextRefreshFull = false;
 
   constructor(dependencies: Dependencies) {
     this.#dependencies = dependencies;
@@ -52,7 +54,7 @@ export class Sites {
     const { supervisor, router } = dependencies;
     this.#stopFollowing = supervisor.onChange(() => {
       const isStale = router.isStale() || this.#isFrontDoorOpen !== this.#wasFrontDoorOpen;
-      return isStale ? this.refresh() : undefined;
+      return isStale ? this.#reroute() : undefined;
     });
   }
 
@@ -206,14 +208,21 @@ export class Sites {
 
   /** Resolves once the servers have the routes that hold now. */
   followRoutes(): Promise<void> {
-    return this.#dependencies.router.isStale() ? this.refresh() : this.settled();
+    return this.#dependencies.router.isStale() ? this.#reroute() : this.settled();
   }
 
   /** Calls that come before the work has begun share it. */
   refresh(): Promise<void> {
+    this.#isNextRefreshFull = true;
+    return this.#reroute();
+  }
+
+  /** A request may be waiting for this, so it has no plugin loaded just to repeat an answer. */
+  #reroute(): Promise<void> {
     return (this.#nextRefresh ??= this.#changes.run(() => {
-      this.#nextRefresh = undefined;
-      return this.#serveAll();
+      const mayReuse = !this.#isNextRefreshFull;
+      [this.#nextRefresh, this.#isNextRefreshFull] = [undefined, false];
+      return this.#serveAll(mayReuse);
     }));
   }
 
@@ -260,13 +269,13 @@ export class Sites {
     };
   }
 
-  async #serve(sites: readonly Site[]): Promise<Serving> {
+  async #serve(sites: readonly Site[], mayReuse = false): Promise<Serving> {
     const { router } = this.#dependencies;
-    return serve(this.#providers, await router.route(sites), router.consolePort, this.#serving);
+    return serve(this.#providers, await router.route(sites), router.consolePort, this.#serving, { mayReuse });
   }
 
-  async #serveAll(): Promise<void> {
-    await this.#publish(await this.#serve(this.#all));
+  async #serveAll(mayReuse = false): Promise<void> {
+    await this.#publish(await this.#serve(this.#all, mayReuse));
   }
 
   async #publish(serving: Serving): Promise<void> {
