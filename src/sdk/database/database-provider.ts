@@ -252,6 +252,7 @@ export class DatabaseProvider {
   #keeperOf(server: RunningServer): IsolationKeeper | undefined {
     const { accounts } = this.#dependencies;
     const { driver, ctx } = this.instance;
+    server.keepsSession = true;
     if (accounts.isolation && !this.#keepers.has(server)) {
       const warn = (line: string) => ctx.events.emitLogLine(driver.id, `WARN ${line}`, 'stderr');
       const folder = join(ctx.dataDir, DATABASE_FOLDER);

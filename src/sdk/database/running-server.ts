@@ -34,6 +34,8 @@ function eachLine(onLine: (line: string) => void): Writable {
 
 /** One life of the server. Nothing is sent after `close`, since its port may then be someone else's. */
 export class RunningServer {
+  /** Whether its session stays open while the polls pause, so that a project's wake need not start a client. */
+  keepsSession = false;
   readonly #driver: DatabaseDriver;
   readonly #ctx: PluginContext<DatabaseSettings>;
   readonly #folder: DataFolder;
@@ -194,7 +196,7 @@ export class RunningServer {
     let previous: { session: Session; queries: number; atMs: number } | undefined;
     let failures = 0;
     const onPause = () => {
-      if (this.#queries === 0) this.#session?.close();
+      if (this.#queries === 0 && !this.keepsSession) this.#session?.close();
     };
     while (!signal.aborted) {
       let isQuiet = false;
