@@ -99,7 +99,7 @@ function explain({
       'Imports',
       imports.map(
         ({ contract, cardinality, boundTo }) =>
-          `${contract} (${cardinality}) from ${boundTo.join(', ') || 'nothing'}`,
+          `${contract} (${cardinality})${enabled ? ` from ${boundTo.join(', ') || 'nothing'}` : ''}`,
       ),
     ),
     ...section(
