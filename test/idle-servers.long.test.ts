@@ -18,6 +18,12 @@ async function unloaded(daemon, id) {
   await until(() => !isAlive(pid), `${id} to be unloaded`, 40_000);
 }
 
+/** For five seconds, a new config file counts as just saved, which has its plugin loaded. */
+function configsAreOld() {
+  const deadline = Date.now() + 7000;
+  return until(() => Date.now() > deadline);
+}
+
 async function started(daemon, id) {
   await daemon.post(`/api/plugins/wdc.${id}/enable`);
   return daemon.post(`/api/services/${id}/start`);
@@ -101,6 +107,7 @@ test('a wake loads no plugin that its project does not use', async ({ skip }) =>
   const { id } = await daemon.post('/api/projects', { root });
   await daemon.post(`/api/projects/${id}/up`, {});
   await daemon.post(`/api/projects/${id}/sleep`);
+  await configsAreOld();
   await unloaded(daemon, 'wdc.php');
   await until(async () => (await daemon.plugin('wdc.ssl')).unloaded);
 

@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import {
   messageOf,
   SerialQueue,
@@ -20,6 +21,7 @@ import {
   SCAN_FOLDER,
   type IniValues,
 } from './ini.ts';
+import { KeptValue } from './kept-value.ts';
 import { ACCEPTED_POOL_FILE, POOL_FILE } from './pool.ts';
 import { SERVICE, type PhpPluginSettings } from './settings.ts';
 import { readText, UserFile } from './user-file.ts';
@@ -43,12 +45,19 @@ export class ConfigFiles {
   readonly #customIni: UserFile;
   readonly #poolLines: UserFile;
   /** By source. */
-  #provided = new Map<string, IniValues>();
+  #provided: Map<string, IniValues>;
+  readonly #keptProvided: KeptValue<[string, IniValues][]>;
   /** By source, so that each is logged once. */
   readonly #problems = new Map<string, string>();
 
   constructor(ctx: PluginContext<PhpPluginSettings>) {
     this.#ctx = ctx;
+    this.#keptProvided = new KeptValue(ctx.dataDir, 'provided');
+    this.#provided = new Map(
+      this.#keptProvided.read((stored) =>
+        (stored as [string, unknown][]).map(([source, values]) => [source, parseIniValues(values)]),
+      ),
+    );
     this.caBundle = new CaBundle(ctx);
     const userFile = (name: string, copy: string) =>
       new UserFile(join(ctx.dataDir, name), join(ctx.dataDir, copy), async (content) => {
@@ -94,6 +103,7 @@ export class ConfigFiles {
     ];
     const provided = new Map(await Promise.all(answers));
     for (const source of this.#provided.keys()) if (!provided.has(source)) this.#problems.delete(source);
+    if (!isDeepStrictEqual(provided, this.#provided)) await this.#keptProvided.write([...provided]);
     this.#provided = provided;
   }
 

@@ -3,6 +3,8 @@ import type { Pools } from './pools.ts';
 import { PROGRAM, type PhpPluginSettings } from './settings.ts';
 
 const FOLLOW_MS = 500;
+/** How long an offer or an outcome, which is only in memory, keeps the plugin from being unloaded. */
+const KEEP_MS = 600_000;
 const TASK = 'add-extension';
 
 type Offer = NonNullable<Awaited<ReturnType<ProgramInstaller['offer']>>['offer']>;
@@ -18,6 +20,7 @@ export class ExtensionInstalls {
   readonly #ctx: PluginContext<PhpPluginSettings>;
   readonly #pools: Pools;
   #current: State = { state: 'none' };
+  #keepLoaded: NodeJS.Timeout | undefined;
 
   constructor(ctx: PluginContext<PhpPluginSettings>, pools: Pools) {
     this.#ctx = ctx;
@@ -104,6 +107,8 @@ export class ExtensionInstalls {
 
   #set(state: State): void {
     this.#current = state;
+    clearTimeout(this.#keepLoaded);
+    if (state.state !== 'none') this.#keepLoaded = setTimeout(() => {}, KEEP_MS);
     this.#ctx.events.emitDataChanged();
   }
 }

@@ -5,6 +5,7 @@ import {
   PhpRuntimes,
   PhpSettings,
   ProgramListener,
+  SiteDirectory,
   type Finding,
   type PluginContext,
   type PollPause,
@@ -86,6 +87,8 @@ export default class PhpPlugin implements WdcPlugin<PhpPluginSettings> {
       ctx.events.emitDataChanged();
       if (id === SERVICE && state === 'running') void attempt(() => pools.followDefault());
     });
+    // The versions may have changed while it was unloaded. Not awaited, since that leads to a call to this plugin.
+    void attempt(() => ctx.services.get(SiteDirectory).refresh());
     void chart();
     void every(FOLLOW_MS, () => pools.followDefault().then(() => pools.applySettings()));
     void every(SCAN_MS, () => pools.scan());

@@ -10,6 +10,7 @@ import {
 } from '../../sdk/index.ts';
 import type { ConfigFiles, SharedConfig } from './config-files.ts';
 import { findInstallations, majorMinor, releaseOf, type Installation } from './installations.ts';
+import { KeptValue } from './kept-value.ts';
 import { configFileOf, poolConfig, poolOf, type Pool } from './pool.ts';
 import { ProjectPools } from './project-pools.ts';
 import { reload } from './reload.ts';
@@ -27,12 +28,15 @@ export class Pools {
   readonly #writes = new SerialQueue();
   /** By service: the pool as it was last started or reloaded, and the config that it then read. */
   readonly #loaded = new Map<string, { pool: Pool; config: string }>();
+  /** The services that have been defined, by this process or an earlier one. */
+  readonly #serviceIds: KeptValue<string[]>;
   #installed: (Installation & Pool)[] = [];
   #mayLackSome = false;
 
   constructor(ctx: PluginContext<PhpPluginSettings>, files: ConfigFiles) {
     this.#ctx = ctx;
     this.#files = files;
+    this.#serviceIds = new KeptValue(ctx.dataDir, 'services');
     this.ofProjects = new ProjectPools({
       ctx,
       installed: () => this.#installed,
@@ -116,17 +120,28 @@ export class Pools {
     const isSwitching = ['starting', 'stopping'].includes(supervisor.get(SERVICE)?.state ?? '');
     if (isSwitching && before.length > 0) return false;
     this.#mayLackSome = mayLackSome;
-    if (isDeepStrictEqual(found, before)) return false;
+    const hasChanged = !isDeepStrictEqual(found, before);
+    if (hasChanged) {
+      await this.#defineDefault(found.find(({ isDefault }) => isDefault)?.version);
+      for (const each of found.filter(({ isDefault }) => !isDefault))
+        await supervisor.define({
+          ...otherService(each.serviceId, each),
+          prepare: () => this.#prepare(each),
+        });
+      this.#installed = found;
+    }
+    await this.#removeGone();
+    return hasChanged;
+  }
 
-    await this.#defineDefault(found.find(({ isDefault }) => isDefault)?.version);
-    for (const each of found.filter(({ isDefault }) => !isDefault))
-      await supervisor.define({ ...otherService(each.serviceId, each), prepare: () => this.#prepare(each) });
-    this.#installed = found;
-    const gone = before
-      .map(({ serviceId }) => serviceId)
-      .filter((id) => id !== SERVICE && !found.some(({ serviceId }) => serviceId === id));
-    await Promise.all(gone.map((id) => supervisor.remove(id)));
-    return true;
+  /** Not after a search that may have missed some. */
+  async #removeGone(): Promise<void> {
+    const before = this.#serviceIds.read((stored) => (stored as unknown[]).map(String)) ?? [];
+    const present = this.#installed.map(({ serviceId }) => serviceId);
+    const gone = before.filter((id) => id !== SERVICE && !present.includes(id));
+    if (this.#mayLackSome) return this.#serviceIds.write([...present, ...gone]);
+    await Promise.all(gone.map((id) => this.#ctx.supervisor.remove(id)));
+    await this.#serviceIds.write(present);
   }
 
   async #defineDefault(shownVersion?: string): Promise<void> {
