@@ -43,6 +43,7 @@ export class LinuxPlatform implements Platform {
   readonly #boot = attempt(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim()) ?? '';
   readonly #buffer = Buffer.allocUnsafe(2048);
   readonly #pageBytes = pageSize();
+  #lastPid = 0;
   #known = new Map<number, CachedFacts>();
   /** The listening sockets that the machine had at the last `portsOf`, and how often they have changed. */
   #sockets = { links: '', changes: 0 };
@@ -50,9 +51,11 @@ export class LinuxPlatform implements Platform {
   async listProcesses(isWanted = (_pid: number) => true): Promise<ProcessInfo[]> {
     const known = new Map<number, CachedFacts>();
     const processes: ProcessInfo[] = [];
-    for (const pid of allPids()) {
+    const pids = allPids();
+    const mayBeReused = this.#pidsGivenOut();
+    for (const pid of pids) {
       const earlier = this.#known.get(pid);
-      if (earlier && !isWanted(pid)) {
+      if (earlier && !mayBeReused(pid) && !isWanted(pid)) {
         known.set(pid, earlier);
         continue;
       }
@@ -149,6 +152,13 @@ export class LinuxPlatform implements Platform {
       const isOpen = state === TCP_ESTABLISHED;
       return { localPort: local.port, remotePort: remote.port, isOpen, isOwn: own.has(link) };
     });
+  }
+
+  /** Tells the pids that the kernel has given out since the last call. They rise, and start again at a limit. */
+  #pidsGivenOut(): (pid: number) => boolean {
+    const from = this.#lastPid;
+    const to = (this.#lastPid = Number(attempt(() => this.#read('/proc/loadavg'))?.split(' ')[4]) || 0);
+    return (pid) => (from <= to ? pid > from && pid <= to : pid > from || pid <= to);
   }
 
   /** For files that fit the buffer. */

@@ -11,7 +11,7 @@ function groupBy<K>(processes: ProcessInfo[], key: (process: ProcessInfo) => K):
   return groups;
 }
 
-/** How often every process is read, which finds a pid that has been reused between two scans. */
+/** How often every process is read, which finds any reused pid that the platform has not noticed. */
 const FULL_SCAN_MS = 60_000;
 
 /** What a tree knows, and so need not be shown again. */
