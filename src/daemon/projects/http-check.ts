@@ -48,8 +48,25 @@ function ask(
 }
 
 /** What a loopback port answers, or nothing if it does not. */
-export function answerTo(check: HttpCheck, signal: AbortSignal): Promise<HttpAnswer | undefined> {
+function answerTo(check: HttpCheck, signal: AbortSignal): Promise<HttpAnswer | undefined> {
   return ask('127.0.0.1', check, signal)
     .catch(() => ask('::1', check, signal))
     .catch(() => undefined);
+}
+
+const RECHECK_MS = 100;
+
+/** Gives up once the app is found elsewhere, since the port that was asked may never answer. */
+export async function answerWhile(
+  isRightPlace: () => boolean,
+  check: HttpCheck,
+  signal: AbortSignal,
+): Promise<HttpAnswer | undefined> {
+  const moved = new AbortController();
+  const timer = setInterval(() => isRightPlace() || moved.abort(), RECHECK_MS);
+  try {
+    return await answerTo(check, AbortSignal.any([signal, moved.signal]));
+  } finally {
+    clearInterval(timer);
+  }
 }

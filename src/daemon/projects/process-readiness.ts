@@ -6,12 +6,18 @@ import { seconds, withDeadline } from '../flow/deadline.ts';
 import type { PortWatcher } from '../services/port-watcher.ts';
 import type { Run } from '../services/run.ts';
 import type { Service } from '../services/service.ts';
-import { answerTo, type HttpCheck } from './http-check.ts';
+import { answerWhile } from './http-check.ts';
 import { READY_TIMEOUT_MS } from './project-commands.ts';
 
 const POLL_MS = { first: 10, longest: 100 };
 /** A process that gives no sign of being ready has come through its start once it has been idle for this long. */
 const SETTLED_MS = { idle: 250, atMost: 5000 };
+
+/**
+ * How long a port that was not offered, and does not answer, is not taken for the app's. A helper such as LiveReload
+ * opens one like that before the app listens. But an app's first page may also need a process that starts after it.
+ */
+const SILENT_PORT_MS = 30_000;
 
 /** Completes "The process `web` …", for a service that has no run. */
 export function howItEnded(service: Service): string {
@@ -33,27 +39,21 @@ interface Starting {
 /** Resolves to what it is still waiting for, or to nothing once it is ready. */
 type Check = (run: Run, signal: AbortSignal) => Promise<string | undefined>;
 
-/** Gives up once another port has become the main one, since this one may never answer. */
-async function statusAt(run: Run, check: HttpCheck, signal: AbortSignal): Promise<number | undefined> {
-  const moved = new AbortController();
-  const timer = setInterval(() => run.ports.web !== check.port && moved.abort(), POLL_MS.longest);
-  try {
-    return (await answerTo(check, AbortSignal.any([signal, moved.signal])))?.status;
-  } finally {
-    clearInterval(timer);
-  }
-}
-
 function servingCheck({ process: { ready }, service, watcher, host }: Starting): Check {
+  let silentSince: number | undefined;
   return async (run, signal) => {
     const offered = service.spec.offeredPort ?? 0;
     const isUnsure = run.ports.web === undefined || run.ports.isWebSilent;
     if (isUnsure && (await isOpen(offered))) await watcher.refresh();
     const port = run.ports.web;
     if (port === undefined) return `open a port (it was offered ${offered} in PORT)`;
-    // A helper such as LiveReload opens its port before the app does, and leaves requests unanswered.
-    if (!ready || !('path' in ready)) return run.ports.isWebSilent ? `answer on port ${port}` : undefined;
-    const status = await statusAt(run, { method: 'GET', port, host, path: ready.path }, signal);
+    if (!ready || !('path' in ready)) {
+      silentSince = run.ports.isWebSilent ? (silentSince ?? performance.now()) : undefined;
+      const isDoubtful = silentSince !== undefined && performance.now() - silentSince < SILENT_PORT_MS;
+      return isDoubtful ? `answer on port ${port}` : undefined;
+    }
+    const check = { method: 'GET', port, host, path: ready.path } as const;
+    const { status } = (await answerWhile(() => run.ports.web === port, check, signal)) ?? {};
     if (status !== undefined && status < 400) return undefined;
     return `answer ${ready.path} with success${status ? ` (its last answer was ${status})` : ''}`;
   };

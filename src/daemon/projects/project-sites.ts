@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { messageOf } from '../../primitives/errors.ts';
 import type { SiteChange } from '../../protocol/sites.ts';
-import { waitAtMost } from '../flow/deadline.ts';
+import { withDeadline } from '../flow/deadline.ts';
 import type { SiteGate } from '../sites/project-site-list.ts';
 import type { Sites } from '../sites/sites.ts';
-import { answerTo, type HttpAnswer } from './http-check.ts';
+import { answerWhile, type HttpAnswer, type HttpCheck } from './http-check.ts';
 import { processDomainOf } from './identity.ts';
 import { serviceIdOf } from './names.ts';
 import { StepError, type Operation } from './progress.ts';
@@ -74,12 +74,10 @@ export class ProjectSites {
       const { url, httpPort: port, error, warnings } = sites.get(domain);
       if (error || !url || !port) throw new StepError(`${domain} is not served. ${error ?? ''}`);
       for (const warning of warnings) progress.warnings.add(`${domain}: ${warning}`);
-      let answer: HttpAnswer | undefined;
-      const asked = answerTo({ method: 'HEAD', port, host: new URL(url).host, path: '/' }, signal);
-      await waitAtMost(
-        READY_TIMEOUT_MS,
-        asked.then((given) => (answer = given)),
-      );
+      const check = { method: 'HEAD', port, host: new URL(url).host, path: '/' } as const;
+      const late = () => new Error('Time is up.');
+      const ask = (until: AbortSignal) => this.#answerOf(domain, check, until);
+      const answer = await withDeadline(READY_TIMEOUT_MS, late, ask, signal).catch(() => undefined);
       signal.throwIfAborted();
       if (!answer) throw new StepError(`${url} does not answer.`);
       const { status, location = '' } = answer;
@@ -95,6 +93,18 @@ export class ProjectSites {
         );
     });
     await Promise.all(checks);
+  }
+
+  /** Asks again whenever the site's process turns out to be on another port. */
+  async #answerOf(domain: string, check: HttpCheck, signal: AbortSignal): Promise<HttpAnswer | undefined> {
+    const { sites } = this.#dependencies;
+    const appPort = () => sites.find(domain)?.following?.port;
+    for (;;) {
+      const asked = appPort();
+      const answer = await answerWhile(() => appPort() === asked, check, signal);
+      if (answer || signal.aborted || appPort() === asked) return answer;
+      await sites.followRoutes();
+    }
   }
 
   #wanted(phpVersion: string | undefined): SiteChange[] {
