@@ -16,7 +16,6 @@ import { argumentsOf, childrenOf, cpuSecondsOf, nameOf, sum, treeOf } from './pr
 const SETTLE_MS = 45_000;
 /** A whole minute, since some work is done once in each. */
 const UNWATCHED_MS = 60_000;
-const PAGE_SETTLE_MS = 10_000;
 const WATCHED_MS = 30_000;
 const SERVERS = ['nginx', 'php', 'redis', 'postgres', 'mail'];
 const OF_SERVERS = 'the servers';
@@ -86,7 +85,8 @@ async function withDashboard(wdc, work) {
     const page = await browser.newPage();
     await page.goto(wdc.signInUrl('/'));
     await page.getByText('shop.localhost').first().waitFor();
-    await pause(PAGE_SETTLE_MS);
+    // Opening it has had plugins loaded, which settle as they did after the start.
+    await pause(SETTLE_MS);
     return await work();
   } finally {
     await browser.close();
