@@ -7,6 +7,7 @@ import { BACKUP_PARTICIPANT } from '../../protocol/backup-contracts.ts';
 import type { BackupSummary } from '../../protocol/backup.ts';
 import type { Manifest } from '../../protocol/manifest.ts';
 import { listOf, parseOrFail, sentence } from '../failure.ts';
+import { dataDirOf } from '../plugins/plugin-command.ts';
 import type { ArchiveIndex } from './archive-format.ts';
 import type { FileList } from './file-list.ts';
 
@@ -53,7 +54,7 @@ export class PluginData {
 
   /** Without `plugin`, the folder is one that an uninstalled plugin has left. */
   async add(id: string, plugin: PluginSource | undefined, signal: AbortSignal): Promise<void> {
-    const [folder, path] = [join(this.#home, 'plugins', id), `plugins/${id}`];
+    const [folder, path] = [dataDirOf(this.#home, id), `plugins/${id}`];
     const { name = id, backup } = plugin?.manifest ?? {};
     const prepared = plugin?.prepare ? await this.#prepare(plugin, folder, signal) : undefined;
     const fixed = [PREPARED_FOLDER, INIT_FOLDER, ...(prepared?.replaces ?? [])];

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { constants, existsSync } from 'node:fs';
 import { cp, lstat, mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { dataDirOf } from '../plugins/plugin-command.ts';
 
 /** A data folder that is larger than this is not copied before an update. */
 export const MAX_SNAPSHOT_BYTES = 1024 * 1024 * 1024;
@@ -124,7 +125,7 @@ export class InstalledPluginStore {
       journal,
       code: join(journal, 'code'),
       data: join(journal, 'data'),
-      dataDir: join(this.#home, 'plugins', id),
+      dataDir: dataDirOf(this.#home, id),
     };
   }
 }

@@ -5,11 +5,11 @@ import { readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { waitAtMost } from '../flow/deadline.ts';
+import { spawnMarked, type Command, type MarkedChild } from '../os/spawn-marked.ts';
 import type { ProcessTable } from './process-table.ts';
 import { ProcessTree, type StopOptions, type TreeRoot } from './process-tree.ts';
 import { Pty } from './pty.ts';
 import { followLeader, leaderArguments, type Exit } from './session-leader.ts';
-import { spawnMarked, type Command, type MarkedChild } from '../os/spawn-marked.ts';
 
 /** How long to wait for the last output once every process has ended. */
 const DRAIN_MS = 500;

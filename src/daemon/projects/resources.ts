@@ -6,6 +6,7 @@ import type { Resource, ResourceProvider } from '../../protocol/project-contract
 import type { Plan, PlannedResource } from '../../protocol/project-plan.ts';
 import { parseOrFail, sentence } from '../failure.ts';
 import { settleAll } from '../flow/settle.ts';
+import { dataDirOf } from '../plugins/plugin-command.ts';
 import { newResourceId } from './names.ts';
 import { StepError, type Operation } from './progress.ts';
 import type { ProjectFile, ProjectRecord, ResourceRecord } from './project-file.ts';
@@ -207,7 +208,7 @@ export class ProjectResources {
     work: (paths: string[]) => Promise<unknown>,
   ): Promise<void> {
     const { id, root } = this.#file.record;
-    const folder = join(this.#home, 'plugins', pluginId, '.init', id, name);
+    const folder = join(dataDirOf(this.#home, pluginId), '.init', id, name);
     const copies = init.map((path, position) => join(folder, String(position), basename(path)));
     try {
       for (const [position, path] of init.entries()) {
