@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { loadOnFirstUse } from './load-on-first-use.mjs';
 import { onlyWhatIsUsed } from './only-what-is-used.mjs';
 import { BUILD_STAMP, CLI, ensureInstalled, fail, ROOT, run, sourceDigest, tool } from './project.mjs';
 
@@ -51,19 +52,58 @@ const UNUSED_BY_FASTIFY = [
   'pino',
 ];
 
-/**
- * Fastify loads these for servers of other kinds than the daemon's.
- * @type {import('esbuild').Plugin}
- */
-const onlyPlainHttp = {
-  name: 'only-plain-http',
+/** By package, what it loads at once for features that the daemon leaves off. @type {Record<string, string[]>} */
+const LEFT_OUT = {
+  fastify: ['node:https', 'node:http2', '@fastify/proxy-addr'],
+  '@fastify/rate-limit': ['ip-address'],
+};
+
+/** @type {import('esbuild').Plugin} */
+const leaveOut = {
+  name: 'leave-out',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^node:(https|http2)$/ }, ({ path, importer }) =>
-      importer.includes('/node_modules/fastify/') ? { path, namespace: 'left-out' } : undefined,
-    );
+    for (const [name, paths] of Object.entries(LEFT_OUT))
+      onResolve({ filter: new RegExp(`^(${paths.join('|')})$`) }, ({ path, importer }) =>
+        importer.includes(`/node_modules/${name}/`) ? { path, namespace: 'left-out' } : undefined,
+      );
     onLoad({ filter: /./, namespace: 'left-out' }, () => ({ contents: 'module.exports = {};' }));
   },
 };
+
+/** The daemon imports these on demand. Each is a file of its own, so that a start does not even read it. */
+const LIBRARIES = [
+  '@xterm/addon-serialize',
+  '@xterm/headless',
+  'picomatch',
+  'smol-toml',
+  'tinyglobby',
+  'ws',
+  'yaml',
+];
+/** @param {string} name */
+const fileOfLibrary = (name) => `./${basename(name)}.cjs`;
+
+/** @type {import('esbuild').Plugin} */
+const librariesApart = {
+  name: 'libraries-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: new RegExp(`^(${LIBRARIES.join('|')})$`) }, ({ path }) => ({
+      path: fileOfLibrary(path),
+      external: true,
+    }));
+  },
+};
+
+/** @param {string} name */
+const buildLibrary = (name) =>
+  build({
+    ...forNode,
+    stdin: { contents: `module.exports = require('${name}');`, resolveDir: ROOT },
+    outfile: join('dist/daemon', fileOfLibrary(name)),
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+  });
 
 /**
  * esbuild leaves regular expressions as they are, and one wide character doubles the memory that the text takes.
@@ -81,7 +121,12 @@ async function buildCommand() {
     outdir: 'dist/daemon',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
-    plugins: [...(forNode.plugins ?? []), onlyPlainHttp],
+    plugins: [
+      ...(forNode.plugins ?? []),
+      leaveOut,
+      librariesApart,
+      loadOnFirstUse(['node:dns/promises', 'node:readline', 'node:tty', 'node:worker_threads']),
+    ],
     external: [...(forCommand.external ?? []), ...UNUSED_BY_FASTIFY, '@fastify/send', '@fastify/swagger'],
     // A script that comes from the cache has lost its way to `import()`.
     supported: { 'dynamic-import': false },
@@ -94,7 +139,7 @@ async function buildCommand() {
   rmSync(dirname(path), { recursive: true, force: true });
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, escapeNonAscii(text));
-  await buildCli(basename(path));
+  await Promise.all([buildCli(basename(path)), ...LIBRARIES.map(buildLibrary)]);
 }
 
 /**
@@ -107,6 +152,7 @@ async function buildCli(daemonBundle) {
     entryPoints: ['src/cli/main.ts'],
     outdir: 'dist/cli',
     define: { DAEMON_BUNDLE: JSON.stringify(daemonBundle) },
+    plugins: [...(forNode.plugins ?? []), loadOnFirstUse(['node:child_process', 'node:fs/promises'])],
     splitting: true,
     lineLimit: 0,
     write: false,

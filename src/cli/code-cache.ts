@@ -38,32 +38,41 @@ function readFirst(paths: readonly string[]): Buffer | undefined {
  * from 22 on, and leaves out the functions that are compiled when they are first called.
  */
 export class CachedBundle<T> {
-  readonly exports: T;
+  readonly #file: string;
   readonly #prefix: string;
   readonly #paths: string[];
-  /** Set only if there was no cache that V8 would take. */
-  readonly #uncached: Script | undefined;
+  readonly #script: Script;
+  /** Whether there was a cache that V8 would take. */
+  readonly #isCached: boolean;
+  #module: { exports: unknown } | undefined;
 
   /**
    * V8 checks only a script's length, so the file's name must change with its text. The text is ASCII: one
    * function expression, of `module`, `require` and `__filename`. The cache goes in the first writable of `folders`.
    */
   constructor(file: string, folders: readonly string[]) {
+    this.#file = file;
     this.#prefix = `${basename(file)}-`;
     const name = `${this.#prefix}${process.version}-${cachedDataVersionTag()}${ENDING}`;
     this.#paths = folders.map((folder) => join(folder, name));
     const cachedData = readFirst(this.#paths);
-    const script = new Script(readFileSync(file, 'latin1'), { filename: file, cachedData });
-    if (!cachedData || script.cachedDataRejected) this.#uncached = script;
-    const module = { exports: {} };
-    (script.runInThisContext() as Wrapper)(module, createRequire(file), file);
-    this.exports = module.exports as T;
+    this.#script = new Script(readFileSync(file, 'latin1'), { filename: file, cachedData });
+    this.#isCached = cachedData !== undefined && !this.#script.cachedDataRejected;
+  }
+
+  /** The bundle runs when this is first read. */
+  get exports(): T {
+    if (!this.#module) {
+      this.#module = { exports: {} };
+      (this.#script.runInThisContext() as Wrapper)(this.#module, createRequire(this.#file), this.#file);
+    }
+    return this.#module.exports as T;
   }
 
   /** Stores what has been compiled so far, unless the bundle came from a cache. Never fails. */
   async save(): Promise<void> {
-    const data = this.#uncached?.createCachedData();
-    if (!data) return;
+    if (this.#isCached) return;
+    const data = this.#script.createCachedData();
     for (const path of this.#paths) {
       try {
         await mkdir(dirname(path), { recursive: true, mode: 0o700 });

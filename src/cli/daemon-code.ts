@@ -13,6 +13,15 @@ declare const DAEMON_BUNDLE: string;
 // process forks faster. Flags are set first, because V8 takes a cache only under the flags that it was made with.
 setFlagsFromString('--semi-space-growth-factor=1');
 
+/**
+ * Switches V8's optimising compiler off until the result is called, which must be before the bundle is saved. It would
+ * take most of a core for code that only a start runs, such as what builds the schemas.
+ */
+export function pauseOptimizer(): () => void {
+  setFlagsFromString('--no-opt');
+  return () => setFlagsFromString('--opt');
+}
+
 const file = join(packageRoot, 'dist/daemon', DAEMON_BUNDLE);
 
 export const bundle = new CachedBundle<typeof daemon>(file, [dirname(file), join(homeFolder(), 'cache')]);

@@ -77,7 +77,10 @@ async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress>
   const { HeadStart } = await import('../daemon/plugins/head-start.ts');
   const headStart = new HeadStart(homeFolder(), packageRoot);
   headStart.startBatch();
-  const { bundle } = await import('./daemon-code.ts');
+  const { bundle, pauseOptimizer } = await import('./daemon-code.ts');
+  const resumeOptimizer = pauseOptimizer();
+  headStart.startBatch();
+  const { startDaemon } = bundle.exports;
   headStart.startBatch();
   let saved: Promise<void> | undefined;
   let stopping: Promise<never> | undefined;
@@ -89,7 +92,7 @@ async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress>
         process.exit(EXIT.failed);
       },
     ));
-  const daemon = bundle.exports.startDaemon({
+  const daemon = startDaemon({
     home: homeFolder(),
     port,
     pluginDirs,
@@ -109,7 +112,10 @@ async function serve(port: number, pluginDirs: string[]): Promise<DaemonAddress>
     void stop(EXIT.failed);
   });
   const address = await daemon.ready
-    .finally(() => headStart.dismiss())
+    .finally(() => {
+      headStart.dismiss();
+      resumeOptimizer();
+    })
     .catch((error: unknown) => stopping ?? Promise.reject(error as Error));
   // By now V8 has compiled all that a start needs.
   setImmediate(() => void (saved = bundle.save()));

@@ -43,14 +43,11 @@ export class JsonFile {
   private constructor(name: string, text: string) {
     this.#name = name;
     this.#text = text;
-    const errors: ParseError[] = [];
-    this.value = parse(text, errors, { allowTrailingComma: true });
-    const [first] = errors;
-    if (!first) return;
-    const cause = printParseErrorCode(first.error)
-      .replaceAll(/(?<=[a-z])(?=[A-Z])/g, ' ')
-      .toLowerCase();
-    throw new Error(`\`${name}\`, line ${this.#lineAt(first.offset)}: not valid JSON (${cause}).`);
+    try {
+      this.value = JSON.parse(text);
+    } catch {
+      this.value = this.#parseLeniently();
+    }
   }
 
   /** `name` is what errors call the file. Resolves to `undefined` if there is none. */
@@ -107,6 +104,18 @@ export class JsonFile {
     const line = node ? `, line ${this.#lineAt(node.offset)}` : '';
     const subject = path.length > 0 ? `\`${formatPath(path)}\`` : 'its content';
     return new Error(`\`${this.#name}\`${line}: ${subject} ${complaint}.`);
+  }
+
+  /** Takes comments and trailing commas, and knows where a mistake is, but is many times slower. */
+  #parseLeniently(): unknown {
+    const errors: ParseError[] = [];
+    const value: unknown = parse(this.#text, errors, { allowTrailingComma: true });
+    const [first] = errors;
+    if (!first) return value;
+    const cause = printParseErrorCode(first.error)
+      .replaceAll(/(?<=[a-z])(?=[A-Z])/g, ' ')
+      .toLowerCase();
+    throw new Error(`\`${this.#name}\`, line ${this.#lineAt(first.offset)}: not valid JSON (${cause}).`);
   }
 
   #lineAt(offset: number): number {
