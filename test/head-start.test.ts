@@ -22,10 +22,13 @@ async function claimedIn(home) {
   });
 }
 
-test('the enabled bundled plugins are started early, with the commands that the daemon would run', async () => {
+test('the bundled plugins that a start loads are started early, with the commands that the daemon would run', async () => {
   const plugins = { 'wdc.system': { enabled: false }, 'wdc.ssl': { enabled: true } };
-  const home = await scratchFolder({ 'state.json': JSON.stringify({ format: 1, plugins, services: {} }) });
-  expect(await claimedIn(home)).toEqual(['wdc.gateway', 'wdc.processes', 'wdc.requests', 'wdc.ssl']);
+  const home = await scratchFolder({
+    'state.json': JSON.stringify({ format: 1, plugins, services: {} }),
+    'plugins/wdc.processes/commands.json': '{}',
+  });
+  expect(await claimedIn(home)).toEqual(['wdc.gateway', 'wdc.processes', 'wdc.ssl']);
 });
 
 test.each(['daemon.lock', 'restore.unfinished', 'state.json'])(
@@ -49,6 +52,6 @@ test.runIf(process.platform === 'linux')(
         .flatMap(
           (child) => readFileSync(`/proc/${child}/cmdline`, 'utf8').match(/--max-old-space-size=\d+/) ?? [],
         );
-    await expect.poll(heapFlags).toEqual(Array.from({ length: 4 }, () => '--max-old-space-size=200'));
+    await expect.poll(heapFlags).toEqual(Array.from({ length: 2 }, () => '--max-old-space-size=200'));
   },
 );

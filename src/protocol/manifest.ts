@@ -69,11 +69,16 @@ export const manifestSchema = z.object({
   maxWdcVersion: version.optional(),
   /** Honoured for bundled plugins only. */
   enabledByDefault: z.boolean().default(false),
-  // Older consoles ignored these two keys as well.
+  // Older consoles ignored these three keys as well.
   /** Lets the console end the plugin's process while it has nothing to do, and start another for its next call. */
   unloadWhenIdle: z.boolean().optional().catch(undefined),
   /** For a plugin with routine work: the longest time for which it stays unloaded. */
   reloadAfterMinutes: z.number().positive().max(10_080).optional().catch(undefined),
+  /** With `unloadWhenIdle`: whether it is loaded when the console starts, or only if its data folder has that file. */
+  loadAtStart: z
+    .union([z.boolean(), z.object({ ifStored: z.string().min(1) })])
+    .optional()
+    .catch(undefined),
   permissions: permissionsSchema.prefault({}),
   dependencies: dependenciesSchema.prefault({}),
   settings: formSchemaSchema.optional(),

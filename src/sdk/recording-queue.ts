@@ -50,29 +50,32 @@ export class RecordingQueue {
   #records = 0;
   #bytes = 0;
   #lastCall = Promise.resolve();
+  #isInUse = false;
 
   constructor(ctx: Pick<PluginContext, 'logger' | 'services'>) {
     this.#logger = ctx.logger;
     ctx.services.watch(Recorder, (recorders) => {
       this.#targets = recorders.map((recorder) => ({ recorder }));
       this.#policy = recorders.length > 0 ? (this.#policy ?? ASSUMED_POLICY) : null;
-      return this.refreshPolicy();
+      return this.#isInUse ? this.refreshPolicy() : undefined;
     });
   }
 
   /** All that any recorder wants, or `null` while nobody records. */
   get policy(): RecordingPolicy | null {
+    this.#use();
     return this.#policy;
   }
 
   /** Whether anybody records this project. */
   isRecorded(projectId: string): boolean {
-    return this.#policy !== null && !this.#policy.excludedProjects.includes(projectId);
+    const { policy } = this;
+    return policy !== null && !policy.excludedProjects.includes(projectId);
   }
 
   /** Ask this before you build a record. It is false while nobody records, and when the queue is full, which counts as a drop. */
   admits(kind: 'requests' | 'queries' | 'mails'): boolean {
-    if (this.#policy === null) return false;
+    if (this.policy === null) return false;
     if (this.#records < MAX_RECORDS && this.#bytes < MAX_BYTES) return true;
     this.countDropped(kind, 1);
     return false;
@@ -107,15 +110,23 @@ export class RecordingQueue {
   /** Calls the listener when the recorders have come, gone or answered with another policy. It must not throw. */
   onPolicyChange(listener: () => void): void {
     this.#listeners.push(listener);
+    this.#use();
   }
 
   /** Asks the recorders for their policies now. It never rejects. */
   refreshPolicy(): Promise<void> {
+    this.#isInUse = true;
     return this.#inTurn(async () => {
       await Promise.all(this.#targets.map((target) => this.#call(target, {})));
       this.#mergePolicies();
       for (const listener of this.#listeners) listener();
     });
+  }
+
+  /** The recorders are first asked for their policies now, since that loads one that is unloaded. */
+  #use(): void {
+    if (!this.#isInUse && this.#targets.length > 0) void this.refreshPolicy();
+    this.#isInUse = true;
   }
 
   #added(bytes: number): void {

@@ -30,7 +30,7 @@ export class ContractBroker {
   firstImportsOf(plugin: Plugin): RemoteExport[] {
     // One that is loaded only for its stop hook is no longer in the graph, and gets those that it had.
     const isLeaving = plugin.isUnloaded && !this.#list.isEnabled(plugin);
-    const former = isLeaving && plugin.run ? this.#told.get(plugin.run.process)?.imports : undefined;
+    const former = isLeaving && plugin.run?.process ? this.#told.get(plugin.run.process)?.imports : undefined;
     const imports = former ?? this.#importsOf(plugin);
     if (plugin.process) this.#told.set(plugin.process, { imports, taken: Promise.resolve() });
     return imports;

@@ -9,14 +9,16 @@ import {
   STATE_FILE,
   UNFINISHED_RESTORE_FILE,
 } from '../../protocol/home.ts';
+import type { Manifest } from '../../protocol/manifest.ts';
 import { spawnMarked, type Command, type MarkedChild } from '../os/spawn-marked.ts';
+import { loadsAtStart } from './load-at-start.ts';
 import { dataDirOf, pluginCommand, type PluginProgram } from './plugin-command.ts';
 
 /** Neither is validated. A wrong guess only starts a process that nobody claims. */
 interface RawState {
   plugins: Record<string, { enabled?: boolean } | undefined>;
 }
-interface RawManifest {
+interface RawManifest extends Pick<Manifest, 'unloadWhenIdle' | 'loadAtStart'> {
   id: string;
   entry: string;
   enabledByDefault?: boolean;
@@ -25,21 +27,22 @@ interface RawManifest {
 
 const readJson = (path: string): unknown => JSON.parse(readFileSync(path, 'utf8'));
 
-function enabledBundledPlugins(home: string, packageRoot: string): PluginProgram[] {
+function bundledPluginsToLoad(home: string, packageRoot: string): PluginProgram[] {
   const statePath = join(home, STATE_FILE);
   const chosen = existsSync(statePath) ? (readJson(statePath) as RawState).plugins : {};
   const root = realpathSync.native(join(packageRoot, 'dist/plugins'));
   return readdirSync(root).flatMap((name) => {
     const folder = join(root, name);
-    const { id, entry, enabledByDefault, permissions } = readJson(join(folder, 'plugin.json')) as RawManifest;
-    if (!(chosen[id]?.enabled ?? enabledByDefault)) return [];
+    const raw = readJson(join(folder, 'plugin.json')) as RawManifest;
+    const { id, entry, enabledByDefault, permissions } = raw;
+    if (!(chosen[id]?.enabled ?? enabledByDefault) || !loadsAtStart(raw, dataDirOf(home, id))) return [];
     const manifest = { id, permissions: { process: false, filesystem: [], ...permissions } };
     return { folder, entry: join(folder, entry), bundled: true, manifest };
   });
 }
 
 /**
- * Processes of the enabled bundled plugins, started while the daemon is still loading. They do nothing until they are
+ * Processes of the bundled plugins that a start loads, started while the daemon is still loading. They do nothing until they are
  * told to, and the daemon takes one only if it would have run the very same command.
  */
 export class HeadStart {
@@ -51,7 +54,7 @@ export class HeadStart {
     try {
       mkdirSync(homeFolder, { recursive: true, mode: 0o700 });
       const home = realpathSync.native(homeFolder);
-      for (const plugin of enabledBundledPlugins(home, packageRoot)) {
+      for (const plugin of bundledPluginsToLoad(home, packageRoot)) {
         const dataDir = dataDirOf(home, plugin.manifest.id);
         mkdirSync(dataDir, { recursive: true });
         this.#commands.push(pluginCommand(plugin, dataDir, packageRoot, DEFAULT_PLUGIN_HEAP_MEGABYTES));
@@ -61,9 +64,9 @@ export class HeadStart {
     }
   }
 
-  /** Starts one for each core. More at once would slow the daemon's own loading, which takes the longest. */
+  /** Starts one for each spare core. More at once would slow the daemon's own loading, which takes the longest. */
   startBatch(): void {
-    for (const command of this.#commands.splice(0, availableParallelism())) {
+    for (const command of this.#commands.splice(0, Math.max(availableParallelism() - 1, 1))) {
       const started = spawnMarked(command, []);
       const forget = () => this.#waiting.delete(started);
       started.child.on('error', forget).once('exit', forget);

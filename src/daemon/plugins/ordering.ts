@@ -29,7 +29,11 @@ function sorted({ order }: PluginGraph, plugins: readonly Plugin[]): Plugin[] {
 }
 
 /** A plugin starts after the plugins that it imports from, and after the services of those that it requires. */
-export function startInOrder(graph: PluginGraph, plugins: readonly Plugin[]): Promise<void> {
+export function startInOrder(
+  graph: PluginGraph,
+  plugins: readonly Plugin[],
+  mayDefer: boolean,
+): Promise<void> {
   return inOrder(
     sorted(graph, plugins),
     (plugin, earlier) => graph.uses(plugin.id).includes(earlier.id),
@@ -38,7 +42,7 @@ export function startInOrder(graph: PluginGraph, plugins: readonly Plugin[]): Pr
       await Promise.all(
         waitedFor.filter(({ id }) => required.includes(id)).map(({ servicesSettled }) => servicesSettled),
       );
-      await plugin.start();
+      await plugin.start(mayDefer);
     },
   );
 }

@@ -59,6 +59,7 @@ export function addPanelRoutes(app: App, { options, list, ui, credentials }: Dep
 
   /** The real path of a file, if it lies in the plugin's folder, beside or below one of its panels. */
   const locate = async (id: string, file: string) => {
+    await list.loadDeferred((plugin) => plugin.id === id);
     const { folder } = list.getEnabled(id).source;
     const path = await realpath(resolve(folder, file)).catch(() => '');
     const hidden = relative(folder, path)

@@ -93,7 +93,7 @@ export class PluginExports {
       const invoke = (method: string, args: unknown[], signalsAt: number[], signal: AbortSignal) => {
         const invocation = { provider: id, key: exported.key, method, args, signalsAt };
         return plugin.whileLoaded(() => {
-          const { process } = run;
+          const process = run.process ?? plugin.requireRunning();
           return process.call((n) => process.rpc.invoke(n, invocation), signal);
         });
       };

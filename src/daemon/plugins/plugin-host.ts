@@ -37,7 +37,10 @@ export class PluginHost {
 
   /** Finds the plugins and starts the enabled ones. */
   async boot(): Promise<void> {
-    await this.rescan();
+    await this.#scheduler.exclusively(async () => {
+      await this.#dependencies.scanner.scan();
+      await this.#scheduler.startEnabled({ mayDefer: true });
+    });
     const settled = this.#list.all.map((plugin) => plugin.servicesSettled);
     await waitAtMost(BOOT_WAIT_MS, Promise.all([...settled, this.#dependencies.broker.recompose()]));
   }

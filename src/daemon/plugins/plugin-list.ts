@@ -43,6 +43,12 @@ export class PluginList {
     this.#replan();
   }
 
+  /** Resolves once those that began unloaded have published their UI, or have failed. */
+  async loadDeferred(wanted: (plugin: Plugin) => boolean = () => true): Promise<void> {
+    const deferred = this.all.filter((plugin) => plugin.awaitsFirstLoad && wanted(plugin));
+    await Promise.all(deferred.map((plugin) => plugin.whileLoaded(async () => {})));
+  }
+
   find(id: string): Plugin | undefined {
     return this.#valid.get(id);
   }

@@ -37,12 +37,13 @@ export class PluginScheduler {
     });
   }
 
-  /** Starts the enabled plugins that have not been tried, and `retry` even if it has failed. */
-  startEnabled(retry?: string): Promise<void> {
+  /** Starts the enabled plugins that have not been tried, and `retry` even if it has failed. With `mayDefer`, those that ask for it begin unloaded. */
+  startEnabled({ retry, mayDefer = false }: { retry?: string; mayDefer?: boolean } = {}): Promise<void> {
     const due = (plugin: Plugin) => plugin.state === 'disabled' || plugin.blocked || plugin.id === retry;
     return startInOrder(
       this.#list.planner.graph,
       this.#list.all.filter((plugin) => this.#list.isEnabled(plugin) && due(plugin)),
+      mayDefer,
     );
   }
 

@@ -49,7 +49,7 @@ export class PluginToggler {
         (each) => this.#list.isTemporary(each) || !this.#list.isEnabled(this.#list.get(each)),
       );
       await this.#save(switched, true);
-      await this.#scheduler.startEnabled(id);
+      await this.#scheduler.startEnabled({ retry: id });
       const refusal = [plugin, ...needed.map((each) => this.#list.get(each))].find(
         (each) => each.refusal,
       )?.refusal;
@@ -86,7 +86,7 @@ export class PluginToggler {
   async enableTemporarily(id: string): Promise<void> {
     await this.#scheduler.exclusively(async () => {
       if (!this.#list.isEnabled(this.#list.get(id))) this.#list.setTemporary(id, true);
-      if (this.#list.get(id).state !== 'running') await this.#scheduler.startEnabled(id);
+      if (this.#list.get(id).state !== 'running') await this.#scheduler.startEnabled({ retry: id });
     });
     await this.#dependencies.broker.recompose();
   }

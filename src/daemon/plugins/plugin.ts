@@ -1,5 +1,3 @@
-import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
 import { messageOf } from '../../primitives/errors.ts';
 import type { PluginState, Settings } from '../../protocol/plugins.ts';
 import type { HostRpc, RemoteExport } from '../../protocol/rpc.ts';
@@ -13,8 +11,9 @@ import type { ServiceOwner } from '../services/service-owner.ts';
 import type { Service } from '../services/service.ts';
 import type { Supervisor } from '../services/supervisor.ts';
 import type { ValidPlugin } from './discovery.ts';
+import { loadsAtStart } from './load-at-start.ts';
 import { dataDirOf } from './plugin-command.ts';
-import { callHook, spawnPlugin, type LaunchEnvironment } from './plugin-launch.ts';
+import { runStartHooks, spawnPlugin, stopProcess, type LaunchEnvironment } from './plugin-launch.ts';
 import type { PluginProcess } from './plugin-process.ts';
 import type { UnloadedPeriod } from './unloaded-period.ts';
 import { Unloader } from './unloader.ts';
@@ -26,13 +25,12 @@ type Status =
 
 /** The time from a start to a stop or a failure. A plugin that is unloaded in between has several processes in it. */
 export interface PluginRun {
-  /** The latest one, which may have ended. */
-  process: PluginProcess;
+  /** The latest one, which may have ended. A plugin that began unloaded has none until its first load. */
+  process: PluginProcess | undefined;
   readonly since: number;
 }
 
 export interface PluginEnvironment extends LaunchEnvironment {
-  readonly home: string;
   readonly supervisor: Supervisor;
   hostRpc(plugin: Plugin, process: PluginProcess): HostRpc;
   /** Why the plugin cannot start now, if it cannot. */
@@ -158,12 +156,17 @@ export class Plugin implements ServiceOwner {
     this.#unloader.restartTimer();
   }
 
-  /** Resolves once it is running or has failed. Never rejects. */
-  start(): Promise<void> {
+  /** It began unloaded and has not been loaded since, so it has yet to publish its UI. */
+  get awaitsFirstLoad(): boolean {
+    return this.isUnloaded && !this.run?.process;
+  }
+
+  /** Resolves once it is running or has failed. With `mayDefer`, it may begin unloaded. Never rejects. */
+  start(mayDefer = false): Promise<void> {
     const { signal } = this.#starts;
     return this.#queue.run(() => {
       if (this.state !== 'running') this.#backoff.reset();
-      return this.#start(signal);
+      return this.#start(signal, mayDefer && !loadsAtStart(this.source.manifest, this.dataDir));
     });
   }
 
@@ -173,7 +176,7 @@ export class Plugin implements ServiceOwner {
     return this.#queue.run(async () => {
       if (signal.aborted || this.state === 'disabled') return;
       this.log.write(`Restarting, since ${sentence(why)}`);
-      if (this.#unloader.period?.report.hasStopHook) await this.#load(signal);
+      if (this.#unloader.period?.report?.hasStopHook) await this.#load(signal);
       this.#backoff.reset();
       await this.#shutDown(() => this.#environment.supervisor.suspend(this.id));
       await this.#start(signal);
@@ -191,7 +194,7 @@ export class Plugin implements ServiceOwner {
   stop(): Promise<void> {
     this.#abortStarts();
     return this.#queue.run(async () => {
-      if (this.#unloader.period?.report.hasStopHook) await this.#load(new AbortController().signal);
+      if (this.#unloader.period?.report?.hasStopHook) await this.#load(new AbortController().signal);
       this.#backoff.reset();
       if (this.state === 'disabled') return;
       await this.#shutDown(() => this.#environment.supervisor.retire(this.id));
@@ -204,9 +207,8 @@ export class Plugin implements ServiceOwner {
     this.#starts = new AbortController();
   }
 
-  async #start(cancel: AbortSignal): Promise<void> {
+  async #start(cancel: AbortSignal, unloaded = false): Promise<void> {
     if (cancel.aborted || this.state === 'running') return;
-    const { supervisor } = this.#environment;
     this.#backoff.cancel();
     this.refusal = undefined;
     const obstacle = this.#environment.obstacle(this);
@@ -218,19 +220,21 @@ export class Plugin implements ServiceOwner {
     const startedAt = performance.now();
     this.#set({ state: 'starting' });
     try {
-      const process = await this.#boot(cancel);
+      const process = unloaded ? undefined : await this.#boot(cancel);
       this.startedInMs = performance.now() - startedAt;
       this.run = { process, since: Date.now() };
-      this.log.write(`Started (pid ${process.tree.root.pid}).`);
-      this.servicesSettled = supervisor.activate(this.id, this.defined);
-      this.#set({ state: 'running' });
-      this.#watch(this.run, cancel);
+      this.log.write(
+        process ? `Started (pid ${process.tree.root.pid}).` : 'Started. It is loaded when it is needed.',
+      );
+      this.servicesSettled = this.#environment.supervisor.activate(this.id, this.defined);
+      this.#set({ state: 'running' }, unloaded);
+      if (process) this.#watch(process, this.run.since, cancel);
     } catch (error) {
       await this.#abandonBoot('could not start', error, cancel);
     }
   }
 
-  #watch({ process, since }: PluginRun, cancel: AbortSignal): void {
+  #watch(process: PluginProcess, since: number, cancel: AbortSignal): void {
     this.#unloader.restartTimer();
     void process.ended.then((reason) =>
       this.#queue.run(
@@ -271,34 +275,21 @@ export class Plugin implements ServiceOwner {
     try {
       run.process = await this.#boot(cancel);
       this.#unloader.endPeriod();
-      this.#watch(run, cancel);
+      this.#watch(run.process, run.since, cancel);
     } catch (error) {
+      const what = run.process ? 'could not be loaded again' : 'could not start';
       run.process = this.process ?? run.process;
-      await this.#abandonBoot('could not be loaded again', error, cancel);
+      await this.#abandonBoot(what, error, cancel);
     }
   }
 
   async #boot(cancel: AbortSignal): Promise<PluginProcess> {
     const environment = this.#environment;
-    const { home, limits } = environment;
-    const { log, dataDir, source } = this;
-    await mkdir(dataDir, { recursive: true });
     this.defined.clear();
-    const host = (own: PluginProcess) => environment.hostRpc(this, own);
-    const process = await spawnPlugin(environment, { source, dataDir, log, host });
+    const process = await spawnPlugin(environment, this, (own) => environment.hostRpc(this, own));
     this.process = process;
-
-    const { manifest, entry } = source;
-    const boot = {
-      manifest,
-      entry,
-      dataDir,
-      binariesRoot: join(home, 'binaries'),
-      settings: environment.settingsOf(this),
-      imports: environment.importsOf(this),
-    };
-    await callHook(process, 'initialize', (call) => process.rpc.initialize(call, boot), limits, cancel);
-    await callHook(process, 'start', (call) => process.rpc.start(call), limits, cancel);
+    const given = { settings: environment.settingsOf(this), imports: environment.importsOf(this) };
+    await runStartHooks(environment, this, process, given, cancel);
     return process;
   }
 
@@ -314,20 +305,16 @@ export class Plugin implements ServiceOwner {
   async #shutDown(dealWithServices: () => unknown): Promise<void> {
     this.#set({ state: 'stopping' });
     await dealWithServices();
-    const { process } = this;
-    if (!process) return;
-    const { limits } = this.#environment;
-    await callHook(process, 'stop', (call) => process.rpc.stop(call), limits).catch((error: unknown) =>
-      this.log.write(`WARN ${this.name} did not stop cleanly: ${sentence(messageOf(error))}`),
-    );
-    await process.end('it was stopped');
+    if (!this.process) return;
+    await stopProcess(this.#environment, this, this.process);
     this.process = undefined;
     this.log.write('Stopped.');
   }
 
-  #set(status: Status): void {
+  #set(status: Status, unloaded = false): void {
     this.#status = status;
     this.#unloader.endPeriod();
+    if (unloaded) this.#unloader.beginPeriod();
     this.#environment.changed(this);
   }
 }

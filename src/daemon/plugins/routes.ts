@@ -100,12 +100,18 @@ export function addPluginRoutes(
   app.get(
     '/api/plugins/ui',
     { schema: { summary: 'The sidebar entries of enabled plugins', response: { 200: navigationSchema } } },
-    () => ui.navigation(),
+    async () => {
+      await list.loadDeferred();
+      return ui.navigation();
+    },
   );
   app.get(
     '/api/plugins/:id/ui',
     { schema: { summary: "A plugin's pages", params, response: { 200: pluginUiSchema } } },
-    (request) => ui.get(list.getEnabled(request.params.id).id),
+    async ({ params: { id } }) => {
+      await list.loadDeferred((plugin) => plugin.id === id);
+      return ui.get(list.getEnabled(id).id);
+    },
   );
 
   addLogRoutes(app, '/api/plugins/:id/logs', "a plugin's own log", (id) => list.get(id).log);

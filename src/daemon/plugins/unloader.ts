@@ -61,13 +61,20 @@ export class Unloader {
   /** Its metrics are wanted. */
   resumePolls(): void {
     const period = this.#period;
-    if (period?.report.hasPausedPolls) {
+    if (period?.report?.hasPausedPolls) {
       const patientMs = PATIENCE * this.#usualDelayMs;
       this.#delayMs = period.lengthMs < patientMs ? patientMs : this.#usualDelayMs;
       this.#plugin.requestLoad(period);
     } else if (this.#delayMs > this.#usualDelayMs) {
       this.restartTimer();
     }
+  }
+
+  /** `report` is what the last process said, if there was one. */
+  beginPeriod(report?: IdleReport): void {
+    const plugin = this.#plugin;
+    const period = new UnloadedPeriod(report, plugin.reloadAfterMinutes(), () => plugin.requestLoad(period));
+    this.#period = period;
   }
 
   endPeriod(): void {
@@ -119,9 +126,7 @@ export class Unloader {
   }
 
   #unload(report: IdleReport): Promise<void> {
-    const plugin = this.#plugin;
-    const period = new UnloadedPeriod(report, plugin.reloadAfterMinutes(), () => plugin.requestLoad(period));
-    this.#period = period;
-    return plugin.unload();
+    this.beginPeriod(report);
+    return this.#plugin.unload();
   }
 }

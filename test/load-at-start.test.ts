@@ -1,0 +1,88 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { plugin, startDaemon, until } from './support/index.ts';
+import { ask } from './support/web-servers.ts';
+
+const withPage = (route, initialize = '') => `export default {
+  initialize(_, ctx) { ctx.endpoints.get('/pid', () => process.pid); ${initialize} },
+  getUiDefinition: (ui) => ui.addNavEntry('page', 'Page', '${route}').build() }`;
+const deferring = (loadAtStart) => ({ unloadWhenIdle: true, loadAtStart });
+const enabled = (...ids) => ({
+  'state.json': {
+    format: 1,
+    plugins: {
+      ...Object.fromEntries(['system', 'gateway'].map((name) => [`wdc.${name}`, { enabled: false }])),
+      ...Object.fromEntries(ids.map((id) => [id, { enabled: true }])),
+    },
+    services: {},
+  },
+});
+
+const infoOf = async (daemon, id) => (await daemon.get('/api/plugins')).find((each) => each.id === id);
+const unloadedIn = async (daemon) =>
+  (await daemon.get('/api/plugins')).flatMap(({ id, unloaded }) => (unloaded ? id : [])).toSorted();
+
+test('a plugin that begins unloaded runs, and is loaded for a call, for its pages and once it has stored something', async () => {
+  const plugins = {
+    ...plugin('test.called', withPage('/called'), deferring(false)),
+    ...plugin('test.stored', withPage('/stored'), deferring({ ifStored: 'jobs.json' })),
+    ...plugin('test.faulty', withPage('/faulty', `throw new Error('no luck')`), deferring(false)),
+  };
+  const daemon = await startDaemon({ plugins, home: enabled('test.called', 'test.stored', 'test.faulty') });
+  expect(await unloadedIn(daemon)).toEqual([
+    'test.called',
+    'test.faulty',
+    'test.stored',
+    'wdc.processes',
+    'wdc.requests',
+  ]);
+  expect(await infoOf(daemon, 'test.called')).toMatchObject({ state: 'running', pid: null });
+
+  const pid = await daemon.get('/api/plugin/test.called/pid');
+  expect(await infoOf(daemon, 'test.called')).toMatchObject({ state: 'running', pid });
+  const { entries } = await daemon.get('/api/plugins/ui');
+  expect(entries.map(({ route }) => route)).toEqual(
+    expect.arrayContaining(['/called', '/stored', '/requests']),
+  );
+  expect(await infoOf(daemon, 'test.faulty')).toMatchObject({
+    state: 'failed',
+    error: expect.stringContaining('test.faulty could not start: no luck.'),
+  });
+
+  await daemon.post('/api/plugins/test.faulty/disable');
+  writeFileSync(join(daemon.home, 'plugins/test.stored/jobs.json'), '[]');
+  await daemon.restart();
+  expect(await unloadedIn(daemon)).toEqual(['test.called']);
+  expect((await daemon.get('/api/plugins/test.called/ui')).navEntries).toMatchObject([{ route: '/called' }]);
+});
+
+test('switching a plugin on loads it, and it cannot take the route of a bundled one that has not been loaded', async () => {
+  const plugins = {
+    ...plugin('test.rival', withPage('/requests'), deferring(false)),
+    ...plugin('test.kept', withPage('/kept'), { loadAtStart: false }),
+  };
+  const daemon = await startDaemon({ plugins, home: enabled() });
+  await expect(daemon.post('/api/plugins/test.rival/enable')).rejects.toThrow('already belongs to Requests');
+
+  await daemon.post('/api/plugins/test.kept/enable');
+  await daemon.restart();
+  expect(await infoOf(daemon, 'test.kept')).toMatchObject({ pid: expect.any(Number), unloaded: false });
+});
+
+test('the first request after a start is recorded, though the recorder was not loaded', async () => {
+  const daemon = await startDaemon({ defaults: true });
+  const documentRoot = join(daemon.folder, 'public');
+  mkdirSync(documentRoot);
+  writeFileSync(join(documentRoot, 'index.html'), 'hello');
+  const { url } = await daemon.post('/api/sites', {
+    domain: 'first.localhost',
+    documentRoot,
+    server: 'gateway',
+  });
+  await daemon.restart();
+  expect(await unloadedIn(daemon)).toContain('wdc.requests');
+
+  await ask(new URL(url).port, 'first.localhost');
+  await until(async () => (await daemon.get('/api/plugin/wdc.requests/requests')).requests.length === 1);
+});
