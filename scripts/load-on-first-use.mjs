@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 
 const NAMESPACE = 'on-first-use';
+/** @type {(name: string) => object} */
 const require = createRequire(import.meta.url);
 
 /**

@@ -57,17 +57,14 @@ test('a plugin that begins unloaded runs, and is loaded for a call, for its page
   expect((await daemon.get('/api/plugins/test.called/ui')).navEntries).toMatchObject([{ route: '/called' }]);
 });
 
-test('switching a plugin on loads it, and it cannot take the route of a bundled one that has not been loaded', async () => {
+test('switching a plugin on loads it, and one that is never unloaded is loaded at every start', async () => {
   const plugins = {
-    ...plugin('test.rival', withPage('/requests'), deferring(false)),
+    ...plugin('test.light', withPage('/light'), deferring(false)),
     ...plugin('test.kept', withPage('/kept'), { loadAtStart: false }),
   };
-  const daemon = await startDaemon({ plugins, home: enabled() });
-  await expect(daemon.post('/api/plugins/test.rival/enable')).rejects.toThrow('already belongs to Requests');
-
-  await daemon.post('/api/plugins/test.kept/enable');
-  await daemon.restart();
-  expect(await infoOf(daemon, 'test.kept')).toMatchObject({ pid: expect.any(Number), unloaded: false });
+  const daemon = await startDaemon({ plugins, home: enabled('test.kept') });
+  await daemon.post('/api/plugins/test.light/enable');
+  expect(await unloadedIn(daemon)).toEqual(['wdc.processes', 'wdc.requests']);
 });
 
 test('the first request after a start is recorded, though the recorder was not loaded', async () => {
@@ -84,5 +81,5 @@ test('the first request after a start is recorded, though the recorder was not l
   expect(await unloadedIn(daemon)).toContain('wdc.requests');
 
   await ask(new URL(url).port, 'first.localhost');
-  await until(async () => (await daemon.get('/api/plugin/wdc.requests/requests')).requests.length === 1);
+  await until(async () => (await daemon.get('/api/plugin/wdc.requests/requests')).rows.length === 1);
 });

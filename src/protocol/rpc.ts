@@ -98,7 +98,7 @@ export interface HostRpc {
   controlService(id: string, action: ServiceAction): Promise<ServiceInfo>;
   commandOf(id: string): string | undefined;
   versionsOf(id: string): Promise<ServiceVersion[]>;
-  publishUi(definition: unknown): Promise<void>;
+  publishUi(definition: unknown): void;
   emit(events: unknown[]): void;
   invoke(call: CallId, invocation: ContractCall): Promise<unknown>;
   abort(call: CallId): void;

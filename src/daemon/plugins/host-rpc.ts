@@ -10,7 +10,6 @@ import type { Supervisor } from '../services/supervisor.ts';
 import type { VersionSwitcher } from '../services/version-switcher.ts';
 import type { ContractBroker } from './contract-broker.ts';
 import type { EndpointProxy } from './endpoint-proxy.ts';
-import type { PluginList } from './plugin-list.ts';
 import type { PluginProcess } from './plugin-process.ts';
 import type { Plugin } from './plugin.ts';
 import type { UiRegistry } from './ui-registry.ts';
@@ -25,7 +24,6 @@ export interface HostServices {
   versions: VersionSwitcher;
   hub: EventHub;
   reported: ReportedMetrics;
-  list: PluginList;
   ui: UiRegistry;
   broker: ContractBroker;
   proxy: EndpointProxy;
@@ -33,7 +31,7 @@ export interface HostServices {
 
 /** The daemon's side of one plugin process's channel. A plugin reaches only what is its own. */
 export function createHostRpc(services: HostServices, plugin: Plugin, process: PluginProcess): HostRpc {
-  const { supervisor, hub, list, ui, broker, proxy } = services;
+  const { supervisor, hub, ui, broker, proxy } = services;
   const calls = new Map<CallId, AbortController>();
   process.onEnd(() => calls.forEach((controller) => controller.abort(new Error('The caller has gone.'))));
   const receive = eventReceiver(services, plugin);
@@ -58,10 +56,7 @@ export function createHostRpc(services: HostServices, plugin: Plugin, process: P
     },
     commandOf: (id) => services.launcher.commandOf(supervisor.get(id, plugin.id).launch),
     versionsOf: (id) => services.versions.list(supervisor.get(id, plugin.id)),
-    async publishUi(definition) {
-      // The bundled plugins keep their routes, also while they have yet to claim them.
-      if (!plugin.source.bundled) await list.loadDeferred(({ source }) => source.bundled);
-      if (!process.alive) return;
+    publishUi(definition) {
       try {
         if (ui.publish(plugin, definition)) hub.publish('plugins', { pluginId: plugin.id });
       } catch (error) {

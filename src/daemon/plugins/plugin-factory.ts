@@ -8,6 +8,7 @@ import type { Home } from '../store/home-lock.ts';
 import type { Limits } from '../store/limits.ts';
 import type { ValidPlugin } from './discovery.ts';
 import { createHostRpc, type HostServices } from './host-rpc.ts';
+import type { PluginList } from './plugin-list.ts';
 import type { PluginScheduler } from './plugin-scheduler.ts';
 import { Plugin, type PluginEnvironment } from './plugin.ts';
 
@@ -19,6 +20,7 @@ interface Dependencies extends HostServices {
   sampler: Sampler;
   idle: IdleState;
   logs: LogStore;
+  list: PluginList;
   scheduler: PluginScheduler;
 }
 
