@@ -74,15 +74,18 @@ export class Log {
     this.#splitter(stream, writtenAt).write(Buffer.from(text.endsWith('\n') ? text : `${text}\n`));
   }
 
-  /** A block of chunks at or beyond `seq` in one direction. Empty when there is nothing more that way. */
-  read(seq: number, direction: 'forward' | 'backward', lines: number): Chunk[] {
+  /**
+   * A block of chunks at or beyond `seq` in one direction. Empty when there is nothing more that way. Their bytes are
+   * in `into` if they fit.
+   */
+  read(seq: number, direction: 'forward' | 'backward', lines: number, into?: Buffer): Chunk[] {
     return this.#reading((segments) => {
       const filled = segments.filter((segment) => segment.nextSeq > segment.firstSeq);
       const segment =
         direction === 'forward'
           ? filled.find(({ nextSeq }) => nextSeq > seq)
           : filled.findLast(({ firstSeq }) => firstSeq <= seq);
-      return segment?.read(seq, direction, lines) ?? [];
+      return segment?.read(seq, direction, lines, into) ?? [];
     });
   }
 

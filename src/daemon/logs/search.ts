@@ -4,6 +4,7 @@ import { LineReader } from './line-reader.ts';
 import type { Log } from './log.ts';
 import { cleanText } from './parse-line.ts';
 import { PatternMatcher } from './pattern-matcher.ts';
+import { newBlockBuffer } from './segment.ts';
 
 /** An answer stops growing at about this many characters, and then holds fewer lines than asked for. */
 const MAX_ANSWER = 16 * 1024 * 1024;
@@ -31,12 +32,19 @@ export async function searchLog(
   const text = q && !regex ? literal(q) : undefined;
   const filtered = Boolean(q || level?.length || stream?.length);
   const reader = new LineReader(log);
+  // A buffer for each block would make V8 collect its whole heap again and again.
+  const buffer = filtered ? newBlockBuffer() : undefined;
   const blocks: LogLine[][] = [];
   let [count, size] = [0, 0];
 
   while (low <= high && count < wanted && size < MAX_ANSWER) {
     const missing = wanted - count;
-    const chunks = log.read(direction === 'forward' ? low : high, direction, filtered ? Infinity : missing);
+    const chunks = log.read(
+      direction === 'forward' ? low : high,
+      direction,
+      filtered ? Infinity : missing,
+      buffer,
+    );
     if (chunks.length === 0) break;
     // Without a filter, it is known which lines are needed, and the others are not parsed.
     const [first, last] = [

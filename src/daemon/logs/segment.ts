@@ -39,8 +39,11 @@ interface Files {
   index: number;
 }
 
-function readAt(descriptor: number, position: number, length: number): Buffer {
-  const buffer = Buffer.allocUnsafe(length);
+/** Has room for nearly any block, since a block ends with the chunk that fills it. */
+export const newBlockBuffer = (): Buffer => Buffer.allocUnsafe(2 * BLOCK_BYTES);
+
+function readAt(descriptor: number, position: number, length: number, into?: Buffer): Buffer {
+  const buffer = into && into.length >= length ? into : Buffer.allocUnsafe(length);
   return buffer.subarray(0, readSync(descriptor, buffer, 0, length, position));
 }
 
@@ -133,7 +136,7 @@ export class Segment {
   }
 
   /** The chunk that holds `seq` and its neighbours in one direction, oldest first: a block, or about `lines` lines. */
-  read(seq: number, direction: 'forward' | 'backward', lines: number): Chunk[] {
+  read(seq: number, direction: 'forward' | 'backward', lines: number, into?: Buffer): Chunk[] {
     return this.#reading((files) => {
       const at = this.#lastWhere(files, (entry) => entry.firstSeq <= seq);
       const most = Math.min(BLOCK_RECORDS, lines);
@@ -151,7 +154,7 @@ export class Segment {
       }
       if (direction === 'backward') taken.reverse();
       const start = taken[0]?.offset ?? 0;
-      const text = readAt(files.text, start, bytes);
+      const text = readAt(files.text, start, bytes, into);
       return taken.map(({ offset, length, ...chunk }) => ({
         ...chunk,
         bytes: text.subarray(offset - start, offset - start + length),
