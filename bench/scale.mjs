@@ -5,9 +5,19 @@ import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { until } from '../dist/testing/index.js';
 import { start } from './console/wdc.mjs';
-import { describeMachine, figure, medianMs, megabytesOf, printing, printTable, timed } from './measure.mjs';
+import {
+  describeMachine,
+  figure,
+  median,
+  medianMs,
+  megabytesOf,
+  printing,
+  printTable,
+  timed,
+} from './measure.mjs';
 import { ownCpuSecondsOf } from './processes.mjs';
 
+const SIZES = [1, 10];
 const SAMPLING_SECONDS = 20;
 /** A little more than it takes the console to become idle. */
 const SETTLE_MS = 16_000;
@@ -37,58 +47,80 @@ function makeProject(root) {
   writeFileSync(join(root, 'wdc.yaml'), JSON.stringify(plan));
 }
 
-async function measure(size) {
-  const wdc = await start((home) => install(home, 10 * size));
+async function measureServices(wdc, size) {
   const result = { 'start to ready, with 10 or 100 installed plugins (ms)': wdc.startMs };
-  try {
-    const idleCpu = async () => {
-      await pause(SETTLE_MS);
-      const before = ownCpuSecondsOf(wdc.pid);
-      await pause(SAMPLING_SECONDS * 1000);
-      return ((ownCpuSecondsOf(wdc.pid) - before) / SAMPLING_SECONDS) * 100;
-    };
-    const ids = Array.from({ length: 50 * size }, (_, n) => `s-${n}`);
-    for (const id of ids) await wdc.add(id, '/bin/sleep 600');
-    result['start 50 or 500 services (ms)'] = await timed(wdc.startAll);
-    result['list them (ms)'] = await medianMs(51, wdc.list);
-    result['the idle daemon while it samples them (% of a core)'] = await idleCpu();
-    result['daemon memory with them (MB)'] = megabytesOf(wdc.pid);
+  const idleCpu = async () => {
+    await pause(SETTLE_MS);
+    const before = ownCpuSecondsOf(wdc.pid);
+    await pause(SAMPLING_SECONDS * 1000);
+    return ((ownCpuSecondsOf(wdc.pid) - before) / SAMPLING_SECONDS) * 100;
+  };
+  const ids = Array.from({ length: 50 * size }, (_, n) => `s-${n}`);
+  for (const id of ids) await wdc.add(id, '/bin/sleep 600');
+  result['start 50 or 500 services (ms)'] = await timed(wdc.startAll);
+  result['list them (ms)'] = await medianMs(51, wdc.list);
+  result['the idle daemon while it samples them (% of a core)'] = await idleCpu();
+  result['daemon memory with them (MB)'] = megabytesOf(wdc.pid);
 
-    const before = megabytesOf(...(await wdc.ownPids()));
-    result['enable a small plugin (ms)'] = await timed(() =>
-      wdc.call('POST', '/api/plugins/bench.p0/enable'),
-    );
-    await wdc.call('GET', '/api/plugin/bench.p0/');
-    result['memory that it adds (MB)'] = megabytesOf(...(await wdc.ownPids())) - before;
+  const before = megabytesOf(...(await wdc.ownPids()));
+  result['enable a small plugin (ms)'] = await timed(() => wdc.call('POST', '/api/plugins/bench.p0/enable'));
+  await wdc.call('GET', '/api/plugin/bench.p0/');
+  result['memory that it adds (MB)'] = megabytesOf(...(await wdc.ownPids())) - before;
 
-    const told = new Set();
-    const clients = await Promise.all(
-      Array.from({ length: 10 * size }, (_, n) =>
-        wdc.subscribe('s-0', (event, { state }) => event === 'service' && state === 'stopped' && told.add(n)),
-      ),
-    );
-    result['tell 10 or 100 stream clients of a stop (ms)'] = await timed(async () => {
-      await wdc.call('POST', '/api/services/s-0/stop');
-      await until(() => told.size === clients.length);
+  const told = new Set();
+  const clients = await Promise.all(
+    Array.from({ length: 10 * size }, (_, n) =>
+      wdc.subscribe('s-0', (event, { state }) => event === 'service' && state === 'stopped' && told.add(n)),
+    ),
+  );
+  result['tell 10 or 100 stream clients of a stop (ms)'] = await timed(async () => {
+    await wdc.call('POST', '/api/services/s-0/stop');
+    await until(() => told.size === clients.length);
+  });
+  for (const close of clients) close();
+  result['stop all services (ms)'] = await timed(wdc.stopAll);
+
+  const lines = 1_000_000 * size;
+  const { ms, stored } = await wdc.flood(printing(lines), lines);
+  if (stored !== lines) throw new Error(`${stored} lines were stored.`);
+  result['store 1 or 10 million lines (ms)'] = ms;
+  return result;
+}
+
+/** The sizes take turns, since the machine's speed may change by more than the growth that is looked for. */
+async function mediansInTurn(rounds, measure) {
+  const runs = SIZES.map(() => []);
+  for (let round = 0; round < rounds; round++)
+    for (const [n, size] of SIZES.entries()) runs[n].push(await measure(size, n));
+  return runs.map((results) =>
+    Object.fromEntries(Object.keys(results[0]).map((key) => [key, median(results.map((each) => each[key]))])),
+  );
+}
+
+async function measureSearches(wdc) {
+  const search = (query) =>
+    timed(async () => {
+      if ((await wdc.call('GET', `/api/services/flood/logs?${query}`)).length !== 1)
+        throw new Error('The first line was not found.');
     });
-    for (const close of clients) close();
-    result['stop all services (ms)'] = await timed(wdc.stopAll);
+  return {
+    'search them all for a text (ms)': await search('q=LINE%201%20'),
+    'search them all for a pattern (ms)': await search('regex=true&q=%5Eline%201%5Cs'),
+    'daemon memory after that (MB)': megabytesOf(wdc.pid),
+  };
+}
 
-    const lines = 1_000_000 * size;
-    const { ms, stored } = await wdc.flood(printing(lines), lines);
-    if (stored !== lines) throw new Error(`${stored} lines were stored.`);
-    result['store 1 or 10 million lines (ms)'] = ms;
-    const search = (query) =>
-      medianMs(5, async () => {
-        if ((await wdc.call('GET', `/api/services/flood/logs?${query}`)).length !== 1)
-          throw new Error('The first line was not found.');
-      });
-    result['search them all for a text (ms)'] = await search('q=LINE%201%20');
-    result['search them all for a pattern (ms)'] = await search('regex=true&q=%5Eline%201%5Cs');
-    result['daemon memory after that (MB)'] = megabytesOf(wdc.pid);
-    return result;
+async function measureServicesAndLogs() {
+  const [consoles, results] = [[], []];
+  try {
+    for (const size of SIZES) {
+      consoles.push(await start((home) => install(home, 10 * size)));
+      results.push(await measureServices(consoles.at(-1), size));
+    }
+    const searches = await mediansInTurn(7, (_, n) => measureSearches(consoles[n]));
+    return results.map((result, n) => Object.assign(result, searches[n]));
   } finally {
-    await wdc.stop();
+    for (const wdc of consoles) await wdc.stop();
   }
 }
 
@@ -124,14 +156,13 @@ async function measureProjects(size) {
   }
 }
 
-/** `npm run bench:scale -- projects` runs only that part. */
-const measureAll = async (size) => ({
-  ...(process.argv[2] !== 'projects' && (await measure(size))),
-  ...(await measureProjects(size)),
-});
-
-const [usual, large] = [await measureAll(1), await measureAll(10)];
-console.log(`${describeMachine()}. One run of each size.\n`);
+// `npm run bench:scale -- projects` runs only that part.
+const services = process.argv[2] === 'projects' ? [] : await measureServicesAndLogs();
+const projects = await mediansInTurn(3, measureProjects);
+const [usual, large] = SIZES.map((_, n) => ({ ...services[n], ...projects[n] }));
+console.log(
+  `${describeMachine()}. Searches are medians of 7 and projects of 3. The rest is one run of each size.\n`,
+);
 printTable(
   ['work', 'usual size', 'ten times', 'ratio'],
   Object.keys(usual).map((key) => [
