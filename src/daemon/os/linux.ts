@@ -24,7 +24,8 @@ interface CachedFacts {
   identity: string | undefined;
   mark: string | undefined;
   memory?: { bytes: number; residentBytes: number; goodUntil: number };
-  listening?: { ports: number[]; socketChanges: number };
+  /** The listening sockets that it had open at that look. */
+  listening?: { links: string[]; look: number };
 }
 
 /** Processes end, and others' are unreadable, so any read below /proc may fail. */
@@ -45,8 +46,10 @@ export class LinuxPlatform implements Platform {
   readonly #pageBytes = pageSize();
   #lastPid = 0;
   #known = new Map<number, CachedFacts>();
-  /** The listening sockets that the machine had at the last `portsOf`, and how often they have changed. */
-  #sockets = { links: '', changes: 0 };
+  /** How often `portsOf` has been called. */
+  #looks = 0;
+  /** The machine's listening sockets at the last look, with the look that first found each, and a pid that has it. */
+  #sockets = new Map<string, { port: number; since: number; owner?: number }>();
 
   async listProcesses(isWanted = (_pid: number) => true): Promise<ProcessInfo[]> {
     const known = new Map<number, CachedFacts>();
@@ -127,19 +130,30 @@ export class LinuxPlatform implements Platform {
     return attempt(() => readlinkSync(`/proc/${pid}/cwd`));
   }
 
-  /** A process's open files are read again only once some socket on the machine has begun or ceased to listen. */
-  async portsOf(pids: readonly number[]): Promise<Map<number, number[]>> {
-    const portByLink = new Map((await listeningSockets()).map(({ link, port }) => [link, port]));
-    const links = [...portByLink.keys()].join();
-    if (links !== this.#sockets.links) this.#sockets = { links, changes: this.#sockets.changes + 1 };
-    const socketChanges = this.#sockets.changes;
-    const portsOfOne = (pid: number): number[] => {
+  /** A process's open files are read again only for a socket that is newer than the last reading, and has no known owner. */
+  async portsOf(pids: readonly number[], ownPorts?: ReadonlySet<number>): Promise<Map<number, number[]>> {
+    const listening = (await listeningSockets()).filter(
+      ({ port, onlyIpv6 }) => onlyIpv6 || !ownPorts?.has(port),
+    );
+    const look = ++this.#looks;
+    const sockets = new Map(
+      listening.map(({ link, port }) => [link, this.#sockets.get(link) ?? { port, since: look }]),
+    );
+    this.#sockets = sockets;
+    const unowned = [...sockets.values()].filter(({ owner }) => !owner || !this.#known.has(owner));
+    const newestUnowned = unowned.reduce((newest, { since }) => Math.max(newest, since), 0);
+
+    const linksOf = (pid: number): string[] => {
       const known = this.#known.get(pid);
-      if (known?.listening?.socketChanges === socketChanges) return known.listening.ports;
-      const ports = [...new Set(openFilesOf(pid).flatMap((link) => portByLink.get(link) ?? []))];
-      if (known) known.listening = { ports, socketChanges };
-      return ports;
+      if (known?.listening && known.listening.look >= newestUnowned) return known.listening.links;
+      const links = openFilesOf(pid).filter((link) => sockets.has(link));
+      for (const link of links) sockets.get(link)!.owner = pid;
+      if (known) known.listening = { links, look };
+      return links;
     };
+    const portsOfOne = (pid: number) => [
+      ...new Set(linksOf(pid).flatMap((link) => sockets.get(link)?.port ?? [])),
+    ];
     return new Map(pids.map((pid) => [pid, portsOfOne(pid)]));
   }
 

@@ -62,8 +62,8 @@ export interface Platform {
   pendingSignals(pid: number): Promise<number>;
   /** A process's working folder, without links, or `undefined` if this user cannot see it. */
   folderOf(pid: number): Promise<string | undefined>;
-  /** By pid, the loopback ports on which these processes accept connections, over IPv4 or IPv6. */
-  portsOf(pids: readonly number[]): Promise<Map<number, number[]>>;
+  /** By pid, the loopback ports on which these processes accept connections, over IPv4 or IPv6. `ownPorts` are the daemon's, and need not be looked for. */
+  portsOf(pids: readonly number[], ownPorts?: ReadonlySet<number>): Promise<Map<number, number[]>>;
   /** The loopback connections of these processes and, where the system tells, all others and those lately closed. */
   connections(pids: readonly number[]): Promise<Connection[]>;
 }

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { foldersUpFrom } from '../../project-files/folders.ts';
 import { withoutLinks } from '../sites/upstreams.ts';
@@ -15,6 +15,7 @@ export interface Checkout {
 
 function firstLineOf(path: string): string | undefined {
   try {
+    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
     return readFileSync(path, 'utf8').split(/\r?\n/)[0];
   } catch {
     return undefined;

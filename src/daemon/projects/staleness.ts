@@ -16,8 +16,9 @@ const essenceOf = (plan: Plan): string =>
 
 function stampOf(path: string): string {
   try {
-    const { mtimeMs, size } = statSync(path);
-    return `${mtimeMs}:${size}`;
+    // Most are missing, and an error costs many times as much as the look.
+    const info = statSync(path, { throwIfNoEntry: false });
+    return info ? `${info.mtimeMs}:${info.size}` : '';
   } catch {
     return '';
   }

@@ -51,6 +51,10 @@ export class ObservedPorts {
     return web !== undefined && web !== this.#expected && this.#kinds.get(web) === 'unknown';
   }
 
+  get numbers(): number[] {
+    return [...this.#kinds.keys()];
+  }
+
   has(port: number): boolean {
     return this.#kinds.has(port);
   }
@@ -58,14 +62,14 @@ export class ObservedPorts {
   /** Counts a port that another process has opened on the run's behalf. */
   claim(port: number): void {
     this.#claimed = port;
-    this.update([...this.#kinds.keys()]);
+    this.update(this.numbers);
   }
 
-  /** `heldByOthers` are the ports of all other runs, which end a claim. */
-  update(own: readonly number[], heldByOthers: ReadonlySet<number> = new Set()): void {
-    if (this.#claimed !== undefined && heldByOthers.has(this.#claimed)) this.#claimed = undefined;
+  /** A claim ends once another run holds its port. */
+  update(own: readonly number[], isHeldByOther = (_port: number) => false): void {
+    if (this.#claimed !== undefined && isHeldByOther(this.#claimed)) this.#claimed = undefined;
     const ports = new Set([...own, ...(this.#claimed === undefined ? [] : [this.#claimed])]);
-    const gone = [...this.#kinds.keys()].filter((port) => !ports.has(port));
+    const gone = this.numbers.filter((port) => !ports.has(port));
     const added = [...ports].filter((port) => !this.#kinds.has(port));
     for (const port of gone) this.#kinds.delete(port);
     for (const port of added) this.#add(port);

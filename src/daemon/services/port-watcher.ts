@@ -27,10 +27,14 @@ const eagerMsOf = ({ since }: Watched): number =>
 
 /** Finds the ports of all runs in one pass: often while a command has yet to listen, and seldom afterwards. */
 export class PortWatcher {
+  /** Those on which the daemon itself listens, and which need not be looked for among the runs. */
+  readonly ownPorts = new Set<number>();
   readonly #table: ProcessTable;
   readonly #idle: IdleState;
   readonly #watched = new Map<ObservedPorts, Watched>();
   readonly #passes = new SerialQueue();
+  /** By port. Counted when it is first asked for after a change. */
+  #holders: Map<number, number> | undefined;
   #next: Promise<void> | undefined;
   #timer: NodeJS.Timeout | undefined;
   #lastCostMs = 0;
@@ -46,7 +50,10 @@ export class PortWatcher {
   }
 
   watch(tree: ProcessTree, spec: PortSpec, changed: () => void): ObservedPorts {
-    const ports = new ObservedPorts(spec, changed);
+    const ports = new ObservedPorts(spec, () => {
+      this.#holders = undefined;
+      changed();
+    });
     this.#watched.set(ports, {
       tree,
       since: performance.now(),
@@ -61,11 +68,17 @@ export class PortWatcher {
   unwatch(ports: ObservedPorts): void {
     ports.close();
     this.#watched.delete(ports);
+    this.#holders = undefined;
   }
 
   /** How many runs have this port. Two can, if one listens on 127.0.0.1 and the other on ::1. */
   holdersOf(port: number): number {
-    return [...this.#watched.keys()].filter((ports) => ports.has(port)).length;
+    if (!this.#holders) {
+      this.#holders = new Map();
+      for (const each of [...this.#watched.keys()].flatMap(({ numbers }) => numbers))
+        this.#holders.set(each, (this.#holders.get(each) ?? 0) + 1);
+    }
+    return this.#holders.get(port) ?? 0;
   }
 
   /** Looks now. Calls that come before the pass has begun share it. Never rejects. */
@@ -133,17 +146,19 @@ export class PortWatcher {
         for (const { tree } of listed) tree.membersIn(snapshot);
       }
       const startedAt = performance.now();
-      const byPid = await this.#table.platform.portsOf(due.flatMap(({ tree }) => tree.knownPids));
+      const byPid = await this.#table.platform.portsOf(
+        due.flatMap(({ tree }) => tree.knownPids),
+        this.ownPorts,
+      );
       if (isAll) [this.#lastCostMs, this.#lookedAt] = [performance.now() - startedAt, startedAt];
       for (const each of due) {
         each.lookedAt = startedAt;
         each.found = each.tree.knownPids.flatMap((pid) => byPid.get(pid) ?? []);
       }
 
-      const held = [...this.#watched.values()].flatMap(({ found }) => found);
+      const held = new Set([...this.#watched.values()].flatMap(({ found }) => found));
       for (const [ports, { found, lookedAt }] of this.#watched)
-        if (lookedAt === startedAt)
-          ports.update(found, new Set(held.filter((port) => !found.includes(port))));
+        if (lookedAt === startedAt) ports.update(found, (port) => held.has(port) && !found.includes(port));
     } catch (error) {
       if (!this.#hasComplained) console.error("The services' ports could not be found:", error);
       this.#hasComplained = true;

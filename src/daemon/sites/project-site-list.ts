@@ -45,9 +45,10 @@ export interface ProjectSiteGroup {
 export class ProjectSiteList {
   readonly #groups = new Map<string, ProjectSiteGroup>();
   readonly #owners = new Map<string, string>();
+  #sites: readonly Site[] = [];
 
-  get sites(): Site[] {
-    return [...this.#groups.values()].flatMap(({ sites }) => sites);
+  get sites(): readonly Site[] {
+    return this.#sites;
   }
 
   /** Returns whether that has changed anything. */
@@ -57,6 +58,7 @@ export class ProjectSiteList {
     for (const { domain } of group?.sites ?? []) this.#owners.set(domain, projectId);
     if (group) this.#groups.set(projectId, group);
     else this.#groups.delete(projectId);
+    this.#sites = [...this.#groups.values()].flatMap(({ sites }) => sites);
     return JSON.stringify(before) !== JSON.stringify(group?.sites ?? []);
   }
 

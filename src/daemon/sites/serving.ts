@@ -3,7 +3,6 @@ import { messageOf } from '../../primitives/errors.ts';
 import type { Certificate, PhpRuntime, ServedSite, ServingReport } from '../../protocol/site-contracts.ts';
 import type { Site } from '../../protocol/sites.ts';
 import { sentence } from '../failure.ts';
-import { usesPhp } from './web-root.ts';
 import type { RoutedSite } from './project-site-list.ts';
 import type { Server, SiteProviders, Supply } from './providers.ts';
 import { OWN_PORT } from './site-rules.ts';
@@ -14,6 +13,8 @@ export interface Outcome {
   httpPort: number | null;
   error: string | null;
   warnings: string[];
+  /** Why PHP files would not be run. Whether it has any is looked up when the site is shown. */
+  noPhp?: string;
 }
 
 export interface Serving {
@@ -29,6 +30,7 @@ interface ResolvedSite {
   site: Site;
   served: ServedSite;
   warnings: string[];
+  noPhp?: string;
 }
 
 interface Supplies {
@@ -64,7 +66,7 @@ function phpFor(
 }
 
 function resolve(site: RoutedSite, server: Server, { php, certificates }: Supplies): ResolvedSite {
-  const { domain, aliases, documentRoot, upstreamPort, phpVersion, projectId } = site;
+  const { domain, aliases, documentRoot, upstreamPort, projectId } = site;
   const { value: certificate = null, missing: noHttps } = certificates.get(domain) ?? {};
   const warnings = noHttps ? [`It has no HTTPS, since ${noHttps}`] : [];
   const common = { domain, aliases, certificate, ...(projectId !== undefined && { projectId }) };
@@ -81,9 +83,7 @@ function resolve(site: RoutedSite, server: Server, { php, certificates }: Suppli
     };
 
   const { value: phpSocket = null, missing } = phpFor(site, server, php);
-  if (missing && (phpVersion || usesPhp(documentRoot)))
-    warnings.push(`Its PHP files are not run, since ${missing}`);
-  return { site, served: { ...common, kind: 'files', documentRoot, phpSocket }, warnings };
+  return { site, served: { ...common, kind: 'files', documentRoot, phpSocket }, warnings, noPhp: missing };
 }
 
 /** A server's report, or why there is none. */
@@ -94,16 +94,20 @@ const tell = (server: Server, sites: ServedSite[]): Promise<Answer> =>
     failure: `The server ${server.id} did not take its sites: ${sentence(messageOf(error))}`,
   }));
 
-function outcomeOf({ served: { domain, certificate }, warnings }: ResolvedSite, answer: Answer): Outcome {
+function outcomeOf(
+  { served: { domain, certificate }, warnings, noPhp }: ResolvedSite,
+  answer: Answer,
+): Outcome {
   if ('failure' in answer) return unserved(answer.failure);
   const { httpPort, httpsPort, refused, urlPorts = { http: httpPort, https: httpsPort } } = answer;
-  const address = certificate ? `https://${domain}:${urlPorts.https}` : `http://${domain}:${urlPorts.http}`;
+  const [scheme, port, usual] = certificate ? ['https', urlPorts.https, 443] : ['http', urlPorts.http, 80];
   const refusal = refused.find((each) => each.domain === domain);
   return {
-    url: new URL(address).origin,
+    url: `${scheme}://${domain}${port === usual ? '' : `:${port}`}`,
     httpPort,
     error: refusal ? sentence(refusal.message) : null,
     warnings: [...warnings, ...(answer.warnings ?? [])],
+    noPhp,
   };
 }
 

@@ -93,7 +93,9 @@ export class SiteRouter {
   }
 
   #standInFor(domain: string): StandIn {
-    const standIn = this.#standIns.get(domain) ?? new StandIn((request) => this.#decide(domain, request));
+    const standIn =
+      this.#standIns.get(domain) ??
+      new StandIn((request) => this.#decide(domain, request), this.#dependencies.watcher.ownPorts);
     this.#standIns.set(domain, standIn);
     return standIn;
   }

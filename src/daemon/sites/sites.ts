@@ -15,6 +15,7 @@ import type { SiteRouter } from './site-router.ts';
 import { siteFrom, type Surroundings } from './site-rules.ts';
 import type { SiteStore } from './site-store.ts';
 import type { Upstreams } from './upstreams.ts';
+import { usesPhp } from './web-root.ts';
 
 const MAX_SITES = 2000;
 const NEEDS_HOSTS_ENTRY =
@@ -298,7 +299,7 @@ export class Sites {
 
   #infoOf(site: Site, upstreams: Upstreams = this.#dependencies.router.upstreams()): SiteInfo {
     const { domain, server, enabled, documentRoot } = site;
-    const outcome =
+    const { noPhp, ...outcome } =
       this.#outcomeOf(domain) ??
       unserved(`No running plugin provides the server ${server}. Enable it, or choose another.`);
     const service = this.#service(server);
@@ -316,7 +317,12 @@ export class Sites {
     const error = (enabled && (outcome.error || down || gone || (!isAsleep && problem))) || null;
     const projectId = this.#dependencies.ofProjects.projectIdOf(domain);
     const resolves = /(^|\.)localhost$/.test(domain) || this.#providers.resolvesNames;
-    const warnings = resolves ? outcome.warnings : [...outcome.warnings, NEEDS_HOSTS_ENTRY];
+    const lacksPhp = noPhp && (site.phpVersion || usesPhp(documentRoot));
+    const warnings = [
+      ...(lacksPhp ? [`Its PHP files are not run, since ${noPhp}`] : []),
+      ...outcome.warnings,
+      ...(resolves ? [] : [NEEDS_HOSTS_ENTRY]),
+    ];
     return {
       ...site,
       ...outcome,

@@ -48,6 +48,7 @@ function send(socket: Socket, { method }: RequestHead, { status, headers, body =
  */
 export class StandIn {
   readonly #decide: Decide;
+  readonly #ownPorts: Set<number>;
   readonly #sockets = new Set<Socket>();
   readonly #server = createServer({ pauseOnConnect: true, allowHalfOpen: true, noDelay: true }, (socket) => {
     this.#track(socket);
@@ -56,14 +57,20 @@ export class StandIn {
   /** Resolves once it listens. */
   readonly port: Promise<number>;
 
-  constructor(decide: Decide) {
+  /** Its port is among `ownPorts` for as long as it listens. */
+  constructor(decide: Decide, ownPorts: Set<number>) {
     this.#decide = decide;
-    this.port = once(this.#server.listen(0, '127.0.0.1'), 'listening').then(
-      () => (this.#server.address() as AddressInfo).port,
-    );
+    this.#ownPorts = ownPorts;
+    this.port = once(this.#server.listen(0, '127.0.0.1'), 'listening').then(() => {
+      const { port } = this.#server.address() as AddressInfo;
+      ownPorts.add(port);
+      return port;
+    });
   }
 
   close(): void {
+    const address = this.#server.address() as AddressInfo | null;
+    if (address) this.#ownPorts.delete(address.port);
     this.#server.close();
     for (const socket of this.#sockets) socket.destroy();
   }
