@@ -13,8 +13,11 @@ const require = createRequire(import.meta.url);
 export const loadOnFirstUse = (modules) => ({
   name: NAMESPACE,
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^node:/ }, ({ path, namespace }) =>
-      namespace !== NAMESPACE && modules.includes(path) ? { path, namespace: NAMESPACE } : undefined,
+    onResolve({ filter: /^node:/ }, ({ path, namespace, kind }) =>
+      // An `import()` is late already, and would get only a default export from a split bundle.
+      namespace !== NAMESPACE && kind !== 'dynamic-import' && modules.includes(path)
+        ? { path, namespace: NAMESPACE }
+        : undefined,
     );
     onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
       contents: `let loaded;

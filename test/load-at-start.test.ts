@@ -1,7 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { plugin, startDaemon, until } from './support/index.ts';
+import { scratchProject } from './support/checkouts.ts';
+import { LONG, plugin, startDaemon, until } from './support/index.ts';
 import { ask } from './support/web-servers.ts';
 
 const withPage = (route, initialize = '') => `export default {
@@ -53,7 +54,7 @@ test('a plugin that begins unloaded runs, and is loaded for a call, for its page
   await daemon.post('/api/plugins/test.faulty/disable');
   writeFileSync(join(daemon.home, 'plugins/test.stored/jobs.json'), '[]');
   await daemon.restart();
-  expect(await unloadedIn(daemon)).toEqual(['test.called']);
+  expect(await unloadedIn(daemon)).toEqual(['test.called', 'wdc.processes', 'wdc.requests']);
   expect((await daemon.get('/api/plugins/test.called/ui')).navEntries).toMatchObject([{ route: '/called' }]);
 });
 
@@ -83,3 +84,35 @@ test('the first request after a start is recorded, though the recorder was not l
   await ask(new URL(url).port, 'first.localhost');
   await until(async () => (await daemon.get('/api/plugin/wdc.requests/requests')).rows.length === 1);
 });
+
+test('removing a project that was not recorded does not hang the load of Requests', LONG, async () => {
+  const daemon = await startDaemon({ defaults: true });
+  const project = await scratchProject(daemon, 'private', {
+    'wdc.yaml': 'site: { root: public }',
+    'public/index.html': 'Hello',
+  });
+  await project.up();
+  await daemon.put('/api/plugin/wdc.requests/projects/private/recording', { enabled: false });
+  await daemon.restart();
+  await daemon.delete('/api/projects/private');
+  expect(await infoOf(daemon, 'wdc.requests')).toMatchObject({ state: 'running', error: null });
+});
+
+test(
+  'a project that starts with the console waits for the variables of a plugin that is not loaded',
+  LONG,
+  async () => {
+    const code = `export default { initialize(services) { services.addValue('wdc.variable-provider', {
+    start: () => [{ variables: { PROVIDER_PID: String(process.pid) } }], stop() {} }); } }`;
+    const manifest = { ...deferring(false), exports: [{ contract: 'wdc.variable-provider' }] };
+    const daemon = await startDaemon({ plugins: plugin('test.pid', code, manifest), enable: ['test.pid'] });
+    const project = await scratchProject(daemon, 'worker', {
+      'wdc.yaml': `processes: { worker: 'echo $PROVIDER_PID >> pids; exec sleep 600' }`,
+    });
+    await project.up();
+    await daemon.restart();
+    const pids = () => readFileSync(join(project.root, 'pids'), 'utf8').trim().split('\n').map(Number);
+    await until(() => pids().length === 2);
+    expect(pids()[1]).toBe((await infoOf(daemon, 'test.pid')).pid);
+  },
+);

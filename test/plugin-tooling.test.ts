@@ -118,6 +118,13 @@ test('`plugin check` gives the line and the remedy for each panel that would not
   );
 });
 
+test('`plugin check` runs the programs that a hook runs', async () => {
+  const source = `export default { async initialize(_, ctx) {
+    throw new Error((await ctx.runner.run('echo', ['it has run'])).stdout); } };`;
+  const { stdout, stderr } = await check(source, { permissions: { process: true } });
+  expect(stdout + stderr).toContain('error: it has run');
+});
+
 test('`plugin check` warns of names that the console would ignore', async () => {
   const { code, stdout, stderr } = await check(
     `export default {

@@ -27,7 +27,10 @@ async function queueFor(...recorders: object[]) {
   const context = await TestContext.start({}, { manifest: MANIFEST, imports: { 'wdc.recorder': recorders } });
   onTestFinished(() => context.dispose());
   const queue = new RecordingQueue(context.ctx);
-  await new Promise<void>((resolve) => queue.onPolicyChange(resolve));
+  await new Promise<void>((resolve) => {
+    queue.onPolicyChange(resolve);
+    queue.admits('mails');
+  });
   return queue;
 }
 

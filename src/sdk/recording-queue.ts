@@ -16,7 +16,7 @@ const BATCH_MS = 50;
 const MAX_RECORDS = 5000;
 const MAX_BYTES = 8 * 1024 * 1024;
 /** Holds until a new recorder has answered, so that it misses nothing. Its own policy is applied before it is told. */
-const ASSUMED_POLICY: RecordingPolicy = { maxBodyBytes: 64 * 1024, excludedProjects: [] };
+const ASSUMED_POLICY: RecordingPolicy = { maxBodyBytes: 1024 * 1024, excludedProjects: [] };
 
 const KINDS = ['requests', 'queries', 'mails'] as const;
 type Kind = (typeof KINDS)[number];
@@ -110,7 +110,6 @@ export class RecordingQueue {
   /** Calls the listener when the recorders have come, gone or answered with another policy. It must not throw. */
   onPolicyChange(listener: () => void): void {
     this.#listeners.push(listener);
-    this.#use();
   }
 
   /** Asks the recorders for their policies now. It never rejects. */

@@ -159,13 +159,13 @@ export class ProjectStack {
   }
 
   /** Starts the stored plan again, without its setup steps. */
-  async resume(operation: Operation): Promise<void> {
+  async resume(operation: Operation, mayHoldRequests: boolean): Promise<void> {
     const { host, file, gate } = this.#dependencies;
     await this.snapshots.recover(operation);
     await settleAll([
       this.processes.leasePorts(operation),
       this.resources.start(operation),
-      host.variableProviders.start(file, { isWake: true }),
+      host.variableProviders.start(file, { isWake: mayHoldRequests }),
     ]);
     await this.#withResourcesUp(async () => {
       await this.#startPhp(operation);

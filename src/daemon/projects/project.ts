@@ -133,14 +133,14 @@ export class Project {
   }
 
   /** Starts what the last `wdc up` brought up. Calls that come meanwhile share the work. */
-  wake(): Promise<void> {
+  wake({ mayHoldRequests = true } = {}): Promise<void> {
     if (this.#status.state === 'running') return Promise.resolve();
     const work = async (operation: Operation) => {
       if (this.#status.state === 'running') return;
       if (this.#isGone) throw this.#missing();
       if (this.file.record.left !== 'up')
         throw new Failure(409, 'project-not-up', `${this.id} is not up. Run \`wdc up\` in its folder.`);
-      await this.resume(operation);
+      await this.resume(operation, mayHoldRequests);
       this.#owner.happened(this, 'started', `${this.id} woke up.`);
     };
     return (this.#waking ??= this.run(work).finally(() => (this.#waking = undefined)));
@@ -221,9 +221,9 @@ export class Project {
   }
 
   /** Within an operation: starts the stored plan again. If that fails, no half of it is left running for nobody. */
-  async resume(operation: Operation): Promise<void> {
+  async resume(operation: Operation, mayHoldRequests = true): Promise<void> {
     try {
-      await this.#start(operation, () => this.stack.resume(operation));
+      await this.#start(operation, () => this.stack.resume(operation, mayHoldRequests));
     } catch (error) {
       // A task still needs the resources.
       await (this.isBusy

@@ -79,7 +79,7 @@ export class Projects {
       const { left, sites, plan } = project.file.record;
       // A failure shows on the project.
       if (left === 'up' && (sites.length === 0 || plan?.sleepAfterMs === null))
-        project.wake().catch(() => {});
+        project.wake({ mayHoldRequests: false }).catch(() => {});
     }
     this.#markStarted();
   }

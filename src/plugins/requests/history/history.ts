@@ -138,7 +138,8 @@ export class History implements TelemetryHost {
     const wasExcluded = !this.isRecorded(projectId);
     await this.clear(projectId);
     await this.#projects.delete(projectId);
-    if (wasExcluded) await this.announcePolicy();
+    // Not awaited, since the sources call back, and such a call waits while the plugin is being loaded.
+    if (wasExcluded) void this.announcePolicy();
   }
 
   /** Those that were removed while the plugin was off. */
