@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeDurably } from '../../primitives/durable-file.ts';
+import { writeAtomically, writeDurably } from '../../primitives/durable-file.ts';
 import { newToken, PORT_FILE, STARTING_FILE, TOKEN_FILE } from '../../protocol/home.ts';
 import { codeOf } from '../../primitives/errors.ts';
 import { SerialQueue } from '../../primitives/serial-queue.ts';
@@ -73,6 +73,6 @@ export class Credentials {
   async #writeAddress(): Promise<void> {
     if (!this.#announced) return;
     const { port, file } = this.#announced;
-    await writeDurably(join(this.#home, file), `${port}\n${this.#token}\n`);
+    await writeAtomically(join(this.#home, file), `${port}\n${this.#token}\n`);
   }
 }
