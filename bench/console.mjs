@@ -14,6 +14,8 @@ import {
 } from './measure.mjs';
 
 const ROUNDS = 5;
+/** A start is short and varies by a tenth, so it gets more rounds, of its own. */
+const START_ROUNDS = 21;
 const LINES = 1_000_000;
 const IDLE_MS = 10_000;
 const CASES = {
@@ -29,11 +31,12 @@ const CASES = {
   readyMs: 'start to ready (ms)',
 };
 
-async function measure(name) {
+async function measure(name, part) {
   const tool = await (await import(`./console/${name}.mjs`)).start();
   try {
+    if (part === 'start') return { readyMs: tool.startMs };
     await pause(IDLE_MS);
-    const result = { readyMs: tool.startMs, idleMb: megabytesOf(...(await tool.ownPids())) };
+    const result = { idleMb: megabytesOf(...(await tool.ownPids())) };
     const ids = Array.from({ length: 50 }, (_, n) => `s-${n}`);
     result.addMs = await timed(() => tool.addAndStart(ids, '/bin/sleep 600'));
     await tool.stopAll();
@@ -55,21 +58,23 @@ async function measure(name) {
 }
 
 if (process.argv[2]) {
-  console.log(JSON.stringify(await measure(process.argv[2])));
+  console.log(JSON.stringify(await measure(process.argv[2], process.argv[3])));
   process.exit(0);
 }
 const runs = { wdc: [], pm2: [] };
-for (let round = 0; round < ROUNDS; round++) {
-  for (const [name, results] of Object.entries(runs))
-    results.push(
-      JSON.parse(
-        execFileSync(process.execPath, [fileURLToPath(import.meta.url), name], { encoding: 'utf8' }),
-      ),
-    );
+for (const [part, rounds] of Object.entries({ work: ROUNDS, start: START_ROUNDS })) {
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, results] of Object.entries(runs)) {
+      const args = [fileURLToPath(import.meta.url), name, part];
+      results.push(JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })));
+    }
+  }
 }
-console.log(`${describeMachine()}. Medians of ${ROUNDS} runs each, in turn.\n`);
+console.log(`${describeMachine()}. Medians of ${ROUNDS} runs each, or ${START_ROUNDS} starts, in turn.\n`);
 const rows = Object.entries(CASES).map(([key, title]) => {
-  const [own, peer] = Object.values(runs).map((results) => median(results.map((result) => result[key])));
+  const [own, peer] = Object.values(runs).map((results) =>
+    median(results.flatMap((result) => result[key] ?? [])),
+  );
   return [title, figure(own), figure(peer), key === 'live' ? '' : figure(peer / own)];
 });
 printTable(['work', 'wdc', 'pm2', 'pm2 ÷ wdc'], rows);
